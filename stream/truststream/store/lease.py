@@ -52,7 +52,10 @@ class Lease:
 
     async def run(self, script: Script, **arguments: Any) -> Any:
         """Raises `LeaseLost` or `StoreError`. Calls must not overlap."""
-        packed = msgspec.json.encode(arguments)
+        return await self.run_packed(script, msgspec.json.encode(arguments))
+
+    async def run_packed(self, script: Script, packed: bytes) -> Any:
+        """As `run`, with the arguments already a JSON object."""
         keys = self.keys
         reply = await self.link.run(
             script, keys.fence, keys.base, self._writer, self._sequence, packed

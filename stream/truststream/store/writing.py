@@ -1,25 +1,41 @@
 """Writing a window to Redis, a chunk of users at a time."""
 
+import asyncio
 import time
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any
 
 import msgspec
 import numpy as np
-from numpy.typing import NDArray
 
 from trustcore.results import REPUTATION, TRUST, Drop, Window
+from trustcore.storage.arrays import Array
 from truststream.settings import Settings
 from truststream.store.keys import SCHEMA
 from truststream.store.lease import Lease, fenced
 
 CHUNK = 1000
-"""Users in one script call, which holds Redis for about 10 ms."""
+"""Users in one script call, which holds Redis for about 20 ms."""
 
 _WRITE = fenced("write")
 _CHECK = fenced("check")
 _RANKED = ("trust", "reputation", "social_trust")
+_PREVIOUS = ("trust", "reputation")
+
+
+def _order(window: Window, dropped: Collection[str]) -> Array:
+    """The rows by falling trust, and then those with a drop, as they came.
+
+    Each update of a sorted set then walks the nodes that the last one left in the CPU's cache,
+    which more than halves its cost.
+    """
+    if not window.changed:
+        return np.zeros(0, np.intp)
+    keys = -window.scores[:, TRUST]
+    if dropped:
+        keys[np.fromiter(map(dropped.__contains__, window.changed), np.bool_, len(keys))] = np.inf
+    return np.argsort(keys, kind="stable")
 
 
 class Writer:
@@ -40,33 +56,16 @@ class Writer:
 
     async def write(self, window: Window, number: int, is_live: Callable[[Drop], bool]) -> None:
         """Write the changed users, each in the same call as their drops, and then the status."""
-        drops: dict[str, list[dict[str, str]]] = defaultdict(list)
-        for drop in window.drops:
-            drops[drop.user].append(self._entry(drop, is_live(drop)))
-        for start in range(0, max(len(window.changed), 1), CHUNK):
-            rows = slice(start, start + CHUNK)
-            users = window.changed[rows]
-            entries = [entry for user in users for entry in drops.pop(user, ())] if drops else []
-            closing = {}
-            if rows.stop >= len(window.changed):
-                entries += [entry for rest in drops.values() for entry in rest]
-                closing = self._closing(window, number)
-            await self.lease.run(
-                _WRITE,
-                window=str(number),
-                clock=repr(round(window.clock, 3)),
-                fields=self._fields,
-                ranks=self._ranks,
-                users=users,
-                values=self._texts(window.scores[rows]),
-                previous=self._texts(window.previous[rows]),
-                drops=entries,
-                changes_length=str(self._settings.changes_length),
-                drops_length=str(self._settings.drops_length),
-                history_length=self._settings.history_length,
-                notable=self._notable(window, rows),
-                **closing,
-            )
+        calls = self._calls(window, number, is_live)
+        call = next(calls)
+        for _ in range(CHUNK, len(window.changed), CHUNK):
+            # The next chunk is encoded while Redis runs this one.
+            following = asyncio.get_running_loop().run_in_executor(None, next, calls)
+            try:
+                await self.lease.run_packed(_WRITE, call)
+            finally:
+                call = await following
+        await self.lease.run_packed(_WRITE, call)
         self._number = number
 
     async def check(self) -> None:
@@ -74,12 +73,60 @@ class Writer:
         if self._number is not None:
             await self.lease.run(_CHECK, window=str(self._number), ranks=self._ranks)
 
-    def _notable(self, window: Window, rows: slice) -> list[bool]:
+    def _calls(
+        self, window: Window, number: int, is_live: Callable[[Drop], bool]
+    ) -> Iterator[bytes]:
+        """The script's input for each chunk."""
+        drops: dict[str, list[Drop]] = defaultdict(list)
+        for drop in window.drops:
+            drops[drop.user].append(drop)
+        order = _order(window, drops)
+        for start in range(0, max(len(order), 1), CHUNK):
+            rows = order[start : start + CHUNK]
+            users = [window.changed[row] for row in rows.tolist()]
+            scores = window.scores[rows].reshape(len(rows), len(self._fields))
+            previous = window.previous[rows]
+            theirs = [drop for user in users for drop in drops.pop(user, ())] if drops else []
+            closing = {}
+            if start + CHUNK >= len(order):
+                theirs += [drop for rest in drops.values() for drop in rest]
+                closing = self._closing(window, number)
+            yield msgspec.json.encode(
+                dict(
+                    window=str(number),
+                    clock=repr(round(window.clock, 3)),
+                    fields=self._fields,
+                    ranks={rank: self._moved(rank, scores, previous) for rank in self._ranks},
+                    users=users,
+                    values=self._texts(scores),
+                    previous=self._texts(previous),
+                    drops=[self._entry(drop, is_live(drop)) for drop in theirs],
+                    changes_length=str(self._settings.changes_length),
+                    drops_length=str(self._settings.drops_length),
+                    history_length=self._settings.history_length,
+                    notable=self._notable(scores, previous) if window.clock else [],
+                    **closing,
+                )
+            )
+
+    def _moved(self, rank: str, scores: Array, previous: Array) -> list[int]:
+        """Whom to place in a rank, best first, counted from 1. The script adds new users itself.
+
+        The first window places everyone, since it also repairs what a takeover found missing.
+        """
+        values = scores[:, self._fields.index(rank)]
+        order = np.argsort(-values, kind="stable")
+        if self._number is not None and rank in _PREVIOUS:
+            order = order[(values != previous[:, _PREVIOUS.index(rank)])[order]]
+        moved: list[int] = (order + 1).tolist()
+        return moved
+
+    def _notable(self, scores: Array, previous: Array) -> list[int]:
         """Who gets a point in their history: small moves would push a real fall out of it."""
-        if not (window.clock and self._settings.history_length and window.changed):
+        if not self._settings.history_length:
             return []
-        now, before = window.scores[rows][:, [TRUST, REPUTATION]], window.previous[rows]
-        notable: list[bool] = (now.round(2) != before.round(2)).any(axis=1).tolist()
+        differs = scores[:, [TRUST, REPUTATION]].round(2) != previous.round(2)
+        notable: list[int] = (np.flatnonzero(differs.any(axis=1)) + 1).tolist()
         return notable
 
     def _closing(self, window: Window, number: int) -> dict[str, Any]:
@@ -111,7 +158,7 @@ class Writer:
             "historical": "0" if live else "1",
         }
 
-    def _texts(self, values: NDArray[Any]) -> msgspec.Raw:
+    def _texts(self, values: Array) -> msgspec.Raw:
         """A JSON array of the numbers as strings, made without a Python step for each."""
         if not values.size:
             return msgspec.Raw(b"[]")

@@ -1,52 +1,57 @@
 -- Write some users of a window with their drops, and the status if they are the last.
 -- Numbers arrive as text, a row after a row, so that Redis stores them as they were rounded.
 local window, fields, values, previous = input.window, input.fields, input.values, input.previous
-local width, changes = #fields, base .. 'changes'
-redis.call('HSET', fence, 'window', window)
+local users, width, call = input.users, #fields, redis.call
+call('HSET', fence, 'window', window)
 
 local hash, column = {}, {}
 for i, name in ipairs(fields) do
   hash[2 * i - 1], column[name] = name, i
 end
 hash[2 * width + 1], hash[2 * width + 2] = 'window', window
-local ranks = {}
-for _, rank in ipairs(input.ranks) do ranks[rank] = {} end
+local trust, reputation = column.trust, column.reputation
 
-local function remember(user, trust, reputation)
-  local history = base .. 'history:' .. user
-  local point = '[' .. input.clock .. ',' .. trust .. ',' .. reputation .. ']'
-  if redis.call('RPUSH', history, point) > input.history_length then
-    redis.call('LTRIM', history, -input.history_length, -1)
-  end
-end
-
-for n, user in ipairs(input.users) do
-  local row = (n - 1) * width
+local new, prefix, changes, length = {}, base .. 'user:', base .. 'changes', input.changes_length
+for n = 1, #users do
+  local user, row = users[n], (n - 1) * width
   for i = 1, width do hash[2 * i] = values[row + i] end
-  redis.call('HSET', base .. 'user:' .. user, unpack(hash))
-  for rank, members in pairs(ranks) do
-    members[2 * n - 1], members[2 * n] = values[row + column[rank]], user
-  end
-  local trust, reputation = values[row + column.trust], values[row + column.reputation]
-  redis.call('XADD', changes, 'MAXLEN', '~', input.changes_length, '*',
-    'user', user, 'trust', trust, 'reputation', reputation,
+  if call('HSET', prefix .. user, unpack(hash)) > 0 then new[n] = true end
+  call('XADD', changes, 'MAXLEN', '~', length, '*',
+    'user', user, 'trust', values[row + trust], 'reputation', values[row + reputation],
     'previous_trust', previous[2 * n - 1], 'previous_reputation', previous[2 * n], 'window', window)
-  if input.notable[n] then remember(user, trust, reputation) end
 end
-for rank, members in pairs(ranks) do
-  if #members > 0 then redis.call('ZADD', base .. 'rank:' .. rank, unpack(members)) end
+
+for rank, moved in pairs(input.ranks) do
+  local members, placed, count, at = {}, {}, 0, column[rank] - width
+  local function place(n)
+    members[count + 1], members[count + 2], count = values[n * width + at], users[n], count + 2
+    placed[n] = true
+  end
+  for i = 1, #moved do place(moved[i]) end
+  for n in pairs(new) do
+    if not placed[n] then place(n) end
+  end
+  if count > 0 then call('ZADD', base .. 'rank:' .. rank, unpack(members)) end
+end
+
+for _, n in ipairs(input.notable) do
+  local history, row = base .. 'history:' .. users[n], (n - 1) * width
+  local point = '[' .. input.clock .. ',' .. values[row + trust] .. ',' .. values[row + reputation] .. ']'
+  if call('RPUSH', history, point) > input.history_length then
+    call('LTRIM', history, -input.history_length, -1)
+  end
 end
 
 for _, drop in ipairs(input.drops) do
-  redis.call('XADD', base .. 'drops', 'MAXLEN', '~', input.drops_length, '*',
+  call('XADD', base .. 'drops', 'MAXLEN', '~', input.drops_length, '*',
     'user', drop.user, 'score', drop.score, 'from', drop.high, 'to', drop.low, 'time', drop.time,
     'window', window, 'cause', drop.cause, 'cause_user', drop.cause_user, 'origin', drop.origin,
     'historical', drop.historical)
-  redis.call('ZADD', base .. 'announced', drop.time, drop.score .. ':' .. drop.user)
+  call('ZADD', base .. 'announced', drop.time, drop.score .. ':' .. drop.user)
 end
 
 if input.status then
-  redis.call('ZREMRANGEBYSCORE', base .. 'announced', '-inf', input.expired)
-  redis.call('HSET', base .. 'status', unpack(input.status))
+  call('ZREMRANGEBYSCORE', base .. 'announced', '-inf', input.expired)
+  call('HSET', base .. 'status', unpack(input.status))
 end
 return 1
