@@ -1,15 +1,31 @@
 """Events as columns, which is how kernels take them."""
 
+import functools
 from collections.abc import Mapping, Sequence
-from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
-from xxhash import xxh3_64_intdigest
 
 from trustcore.events import Event, EventType
 from trustcore.storage.arrays import Array
+from trustcore.texts import siphash, xxh3
+from trustcore.texts.spans import Texts
 from trustcore.users import Users
+
+
+class Columns(NamedTuple):
+    """Events, before any community has looked at them."""
+
+    type: Array
+    names: Texts
+    """The sources, and then the targets. An event about one user names them twice."""
+    digests: Array
+    """Of the names."""
+    value: Array
+    time: Array
+    label: Array
+    """A hash, or 0 for none; `id` likewise."""
+    id: Array
 
 
 class Batch(NamedTuple):
@@ -46,39 +62,41 @@ def types_of(events: Sequence[Event]) -> Array:
     return np.frombuffer(bytearray([event.type for event in events]), np.int8)
 
 
-def to_batch(
-    events: Sequence[Event], types: Array, users: Users, kinds: Mapping[str, int]
-) -> tuple[Batch, list[str]]:
-    """The events' columns, and the names among them that are not users yet."""
+def to_columns(events: Sequence[Event], types: Array) -> Columns:
     size = len(events)
     names = [event.source for event in events]
     names += [event.target or event.source for event in events]
-    indices, unknown = users.look_up(names)
-    source, target = indices[:size], indices[size:]
     time = np.fromiter([event.time for event in events], np.float64, size)
     value = np.fromiter([event.value for event in events], np.float64, size)
     if not (np.isfinite(time).all() and np.isfinite(value).all()):
         raise ValueError("an event's time and value must be finite numbers")
-    labels = [event.label for event in events]
+    texts = Texts.of(names)
+    labels, ids = _hashes([e.label for e in events]), _hashes([e.id for e in events])
+    return Columns(types, texts, siphash.digests(texts), value, time, labels, ids)
+
+
+def to_batch(columns: Columns, users: Users, kinds: Mapping[str, int]) -> tuple[Batch, list[str]]:
+    """The events in a community's terms, and the names among them that are not its users yet."""
+    types, names, digests, value, time, labels, ids = columns
+    size = len(types)
+    indices, unknown = users.look_up_digests(names, digests)
+    kind = np.full(size, -1, np.int8)
     if EventType.INTERACTION.to_bytes() in types.tobytes():
-        kind = np.fromiter(map(kinds.get, labels, repeat(-1)), np.int8, size)
-    else:
-        kind = np.full(size, -1, np.int8)
+        for name, number in kinds.items():
+            kind[labels == _hash_of_kind(name)] = number
     if users.has_tombstones:
         erased_at = users.erased_at(indices, unknown)
         ignored = time <= np.maximum(erased_at[:size], erased_at[size:])
     else:
         ignored = np.zeros(size, np.bool_)
-    ids = _hashes([event.id for event in events])
-    return Batch(types, source, target, value, time, kind, _hashes(labels), ids, ignored), unknown
+    source, target = indices[:size], indices[size:]
+    return Batch(types, source, target, value, time, kind, labels, ids, ignored), unknown
 
 
 def _hashes(texts: list[str]) -> Array:
-    if not any(texts):
-        return np.zeros(len(texts), np.uint64)
-    hashes = np.fromiter(map(xxh3_64_intdigest, map(str.encode, texts)), np.uint64, len(texts))
-    hashes[hashes == _HASH_OF_NOTHING] = 0
-    return hashes
+    return xxh3.hashes(Texts.of(texts)) if any(texts) else np.zeros(len(texts), np.uint64)
 
 
-_HASH_OF_NOTHING = np.uint64(xxh3_64_intdigest(b""))
+@functools.cache
+def _hash_of_kind(name: str) -> np.uint64:
+    return np.uint64(_hashes([name])[0])

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from trustcore import admission
-from trustcore.batch import Admitted, to_batch, types_of
+from trustcore.batch import Admitted, Columns, to_batch, to_columns, types_of
 from trustcore.events import Event, EventType
 from trustcore.graph.pairs import Changes
+from trustcore.packed import Packed
 from trustcore.queries import CommunityQueries
 from trustcore.results import Applied
 from trustcore.settings import CommunitySettings
@@ -26,6 +27,9 @@ class CommunityFold(CommunityQueries):
     def apply(self, events: Sequence[Event]) -> Applied:
         """Fold events that `trustcore.wire` has validated. Scores move at the next solve."""
         applied = Applied()
+        if isinstance(events, Packed):
+            self._account(applied, 0, events.columns.type, self._apply_batch((), events.columns))
+            return applied
         for offset in range(0, len(events), _BATCH):
             chunk = events[offset : offset + _BATCH]
             types = types_of(chunk)
@@ -33,23 +37,25 @@ class CommunityFold(CommunityQueries):
             while start < len(chunk):
                 # Names are looked up once per batch, so an erasure must end its batch.
                 stop = marks.find(EventType.ERASE, start) + 1 or len(chunk)
-                verdicts = self._apply_batch(chunk[start:stop], types[start:stop])
+                part = chunk[start:stop]
+                verdicts = self._apply_batch(part, to_columns(part, types[start:stop]))
                 self._account(applied, offset + start, types[start:stop], verdicts)
                 start = stop
         return applied
 
-    def _apply_batch(self, events: Sequence[Event], types: Array) -> Array:
-        batch, unknown = to_batch(events, types, self._users, self._contacts.kinds)
+    def _apply_batch(self, events: Sequence[Event], columns: Columns) -> Array:
+        """`events` is read only for seeds, profiles and erasures."""
+        batch, unknown = to_batch(columns, self._users, self._contacts.kinds)
         admitted = self._admission.prepare(batch)
         newcomers = np.full(len(unknown), -1, np.int32)
-        verdicts = np.zeros(len(events), np.int8)
+        verdicts = np.zeros(len(batch.type), np.int8)
         start, cycle_closed = 0, False
         while True:
             stop = self._admission.admit(batch, start, cycle_closed, newcomers, verdicts, admitted)
             if unknown:
                 self._welcome(unknown, newcomers)
             self._fold(events[start:stop], Admitted(*(column[start:stop] for column in admitted)))
-            if stop == len(events) or self._social is None:
+            if stop == len(verdicts) or self._social is None:
                 return verdicts
             self._social.close_cycle(self.alive(), *self.edges())
             self._read_out_social()

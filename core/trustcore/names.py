@@ -1,21 +1,20 @@
 """Names and their dense indices.
 
-A dictionary of a million names costs four cache misses a look-up, one after the other. Here a
-batch is looked up by hash in compiled code, where the misses overlap, and then checked by name.
+A dictionary of a million names costs four cache misses a look-up, one after the other. Here a name
+is known by its secret 128-bit digest, and a batch is looked up in compiled code, where the misses
+overlap. The index holds one half of the digest, and the other half confirms what it finds.
 """
 
-from itertools import repeat
-from operator import eq, itemgetter
+from operator import itemgetter
 
 import numpy as np
 
-from trustcore.storage.arrays import Array
+from trustcore.storage.arrays import Array, grown
 from trustcore.storage.index import KeyIndex
+from trustcore.texts import siphash
+from trustcore.texts.spans import Texts
 
-
-def _keys(names: list[str]) -> Array:
-    """Python's hash has a secret key, so nobody can choose names that pile up in the index."""
-    return np.fromiter(map(hash, names), np.int64, len(names)).view(np.uint64)
+_SLICE = 1 << 16
 
 
 class Names:
@@ -23,18 +22,17 @@ class Names:
         self.by_index: list[str] = []
         """A name that was removed is empty."""
         self._index = KeyIndex()
+        self._checks: Array = np.zeros(1, np.uint64)
         self._displaced: dict[str, int] = {}
-        """Names whose hash an earlier entry has, as when a removed name comes back."""
+        """Names whose key an earlier entry has, as when a removed name comes back."""
 
-    def find(self, names: list[str]) -> Array:
+    def find(self, names: Texts, digests: Array) -> Array:
         """Each name's index, or -1."""
-        rows = self._index.rows(_keys(names))
-        if self.by_index:
-            wrong = ~np.fromiter(map(eq, self.at(rows), names), np.bool_, len(names))
-            wrong &= rows >= 0
-            if wrong.any():
-                others = [names[place] for place in np.flatnonzero(wrong).tolist()]
-                rows[wrong] = list(map(self._displaced.get, others, repeat(-1)))
+        rows = self._index.rows(digests[0])
+        wrong = self._checks[rows] != digests[1]
+        wrong &= rows >= 0
+        if wrong.any():
+            rows[wrong] = [self._displaced.get(name, -1) for name in names.at(wrong)]
         return rows
 
     def at(self, indices: Array) -> list[str]:
@@ -43,13 +41,21 @@ class Names:
         return list(itemgetter(*indices.tolist())(self.by_index))
 
     def extend(self, names: list[str]) -> None:
-        start, keys = len(self.by_index), _keys(names)
+        self._index.reserve(len(self.by_index) + len(names))
+        self._checks = grown(self._checks, len(self.by_index) + len(names))
+        for start in range(0, len(names), _SLICE):
+            self._extend(names[start : start + _SLICE])
+
+    def _extend(self, names: list[str]) -> None:
+        start, stop = len(self.by_index), len(self.by_index) + len(names)
+        keys, self._checks[start:stop] = siphash.digests(Texts.of(names))
         self.by_index += names
         self._index.extend(keys)
-        taken = self._index.rows(keys) != np.arange(start, len(self.by_index))
+        taken = self._index.rows(keys) != np.arange(start, stop)
         for place in np.flatnonzero(taken).tolist():
             self._displaced[names[place]] = start + place
 
     def remove(self, index: int) -> None:
         self._displaced.pop(self.by_index[index], None)
         self.by_index[index] = ""
+        self._checks[index] = ~self._checks[index]

@@ -8,6 +8,8 @@ import numpy as np
 
 from trustcore.names import Names
 from trustcore.storage.arrays import Array, grown
+from trustcore.texts import siphash
+from trustcore.texts.spans import Texts
 
 _DIGEST_SIZE = 16
 
@@ -37,17 +39,22 @@ class Users:
 
     def look_up(self, names: list[str]) -> tuple[Array, list[str]]:
         """Each name's index, or -1 - k for the k-th of the unknown names, which come second."""
-        indices = self._names.find(names)
+        texts = Texts.of(names)
+        return self.look_up_digests(texts, siphash.digests(texts))
+
+    def look_up_digests(self, names: Texts, digests: Array) -> tuple[Array, list[str]]:
+        """The same, for names whose digests are at hand."""
+        indices = self._names.find(names, digests)
         missing = np.flatnonzero(indices < 0)
         unknown: dict[str, int] = {}
         if len(missing):
             indices[missing] = [
-                unknown.setdefault(names[place], -1 - len(unknown)) for place in missing.tolist()
+                unknown.setdefault(name, -1 - len(unknown)) for name in names.at(missing)
             ]
         return indices, list(unknown)
 
     def index(self, name: str) -> int | None:
-        index = int(self._names.find([name])[0])
+        index = int(self.look_up([name])[0][0])
         return index if name and index >= 0 else None
 
     def named(self, indices: Array) -> list[str]:

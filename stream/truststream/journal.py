@@ -1,7 +1,8 @@
 """The journal's records. The first byte is the format's version, and MessagePack follows."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import msgspec
 
@@ -21,7 +22,7 @@ class Run(msgspec.Struct, array_like=True, gc=False):
 
     community: str
     offsets: list[int]
-    events: list[Event]
+    events: Sequence[Event]
 
     def between(self, low: int, high: int) -> "Run":
         """The events with an offset above `low` and at most `high`."""
@@ -83,16 +84,33 @@ class Claim(msgspec.Struct, array_like=True, gc=False, tag=1):
     owner: str
 
 
+class _RawRun(Run, gc=False):
+    events: msgspec.Raw  # type: ignore[assignment]
+
+
+class _RawBatch(Batch, gc=False, tag=0):
+    runs: list[_RawRun]  # type: ignore[assignment]
+
+
 _HEADER = bytes([VERSION])
 _DECODER = msgspec.msgpack.Decoder(Batch | Claim)
+_RAW_DECODER = msgspec.msgpack.Decoder(_RawBatch | Claim)
+_EVENTS_DECODER = msgspec.msgpack.Decoder(list[Event])
+_LONG_RUN_BYTES = 8192
+"""From about 150 events on, columns are cheaper than an object for each."""
 
 
 def encode(record: Batch | Claim) -> bytes:
     return _HEADER + msgspec.msgpack.encode(record)
 
 
-def decode(raw: bytes | None) -> Batch | Claim:
-    """Raises `JournalError` for anything but a record of this version."""
+def decode(
+    raw: bytes | None, unpack: Callable[[bytes], Sequence[Event]] | None = None
+) -> Batch | Claim:
+    """Raises `JournalError` for anything but a record of this version.
+
+    `unpack` takes over the decoding of long runs of events. See `trustcore.packed`.
+    """
     if not raw:
         raise JournalError("a journal record is empty")
     if raw[0] != VERSION:
@@ -101,7 +119,11 @@ def decode(raw: bytes | None) -> Batch | Claim:
             " a newer release or another program wrote it"
         )
     try:
-        record: Batch | Claim = _DECODER.decode(memoryview(raw)[1:])
+        decoder = _RAW_DECODER if unpack and len(raw) > _LONG_RUN_BYTES else _DECODER
+        record: Batch | Claim = decoder.decode(memoryview(raw)[1:])
+        if unpack and isinstance(record, _RawBatch):
+            record = Batch(*msgspec.structs.astuple(record))
+            record.runs = [_unpacked(run, unpack) for run in record.runs]
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
         raise JournalError(f"a journal record is damaged: {error}") from None
     if isinstance(record, Batch) and not (
@@ -109,6 +131,12 @@ def decode(raw: bytes | None) -> Batch | Claim:
     ):
         raise JournalError("a journal record is damaged: its offsets and events do not pair up")
     return record
+
+
+def _unpacked(run: Any, unpack: Callable[[bytes], Sequence[Event]]) -> Run:
+    if len(run.events) < _LONG_RUN_BYTES:
+        return Run(run.community, run.offsets, _EVENTS_DECODER.decode(run.events))
+    return Run(run.community, run.offsets, unpack(bytes(run.events)))
 
 
 def pack(batch: Batch, max_bytes: int) -> Iterator[bytes | int]:

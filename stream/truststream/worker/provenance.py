@@ -5,7 +5,10 @@ from collections.abc import Sequence
 from operator import attrgetter
 
 from trustcore.events import Event
+from trustcore.packed import Packed
 from trustcore.results import Drop
+from trustcore.texts import siphash
+from trustcore.texts.spans import Texts
 from truststream.journal import HISTORY_AGE
 
 _SOURCE, _TARGET, _TIME = attrgetter("source"), attrgetter("target"), attrgetter("time")
@@ -23,31 +26,45 @@ class Provenance:
 
     def __init__(self) -> None:
         self._named: set[str] = set()
+        self._keys: set[int] = set()
+        """Digests, in place of the names in packed events."""
         self._doubt_until = -math.inf
         self._doubt = False
 
     def note(self, events: Sequence[Event], recorded: float) -> None:
         """`recorded` is the time of the events' Kafka records."""
         horizon = recorded - HISTORY_AGE
-        if min(map(_TIME, events)) < horizon:
-            self._doubt_until = max(self._doubt_until, recorded + _AFTERMATH)
-            if max(map(_TIME, events)) < horizon:
-                events = ()
-            else:
+        if isinstance(events, Packed):
+            live = events.columns.time >= horizon
+            history = not live.all()
+            if not self._full:
+                self._keys.update(
+                    events.columns.digests[0].reshape(2, -1)[:, live].ravel().tolist()
+                )
+        else:
+            if history := min(map(_TIME, events)) < horizon:
                 events = [event for event in events if event.time >= horizon]
+            if not self._full:
+                self._named.update(map(_SOURCE, events), map(_TARGET, events))
+        if history:
+            self._doubt_until = max(self._doubt_until, recorded + _AFTERMATH)
         self._doubt |= recorded < self._doubt_until
-        if len(self._named) < _MAX_NAMES:
-            self._named.update(map(_SOURCE, events), map(_TARGET, events))
 
     def doubt(self) -> None:
         """The next window may repeat old drops, as it does after Redis lost its data."""
         self._doubt = True
 
     def is_live(self, drop: Drop) -> bool:
-        named = self._named
-        if (named and not self._doubt) or len(named) >= _MAX_NAMES:
+        if ((self._named or self._keys) and not self._doubt) or self._full:
             return True
-        return drop.user in named or (bool(drop.origin) and drop.origin in named)
+        names = [drop.user, drop.origin or drop.user]
+        if self._keys and not self._keys.isdisjoint(siphash.digests(Texts.of(names))[0].tolist()):
+            return True
+        return not self._named.isdisjoint(names)
 
     def published(self) -> None:
-        self._named, self._doubt = set(), False
+        self._named, self._keys, self._doubt = set(), set(), False
+
+    @property
+    def _full(self) -> bool:
+        return max(len(self._named), len(self._keys)) >= _MAX_NAMES

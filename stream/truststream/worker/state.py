@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, chain
+from itertools import accumulate, chain, groupby
 from typing import NamedTuple
 
 import msgspec
@@ -11,7 +11,8 @@ import xxhash
 
 from trustcore.admission import REFUSALS
 from trustcore.community import Community
-from trustcore.events import EventType
+from trustcore.events import Event, EventType
+from trustcore.packed import Packed, unpack
 from trustcore.results import Snapshot
 from truststream import journal, metrics
 from truststream.checkpoint.format import Header
@@ -105,8 +106,9 @@ class PartitionState:
             yield
         while parts:
             name, own = parts.popitem()
-            self._apply(self.held[name], own, replay)
-            yield
+            for events, group in _groups(own):
+                self._apply(self.held[name], events, group, replay)
+                yield
         if last:
             self.header.position, self.header.last_record = last.offset + 1, last.digest
         self.sound = True
@@ -114,7 +116,7 @@ class PartitionState:
     def _sort(self, record: Record, parts: dict[str, list[_Part]], replay: bool) -> None:
         """Skip the input offsets that were folded before, and file the rest by community."""
         try:
-            batch = journal.decode(record.value)
+            batch = journal.decode(record.value, unpack)
         except journal.JournalError as error:
             raise journal.JournalError(f"at offset {record.offset}, {error}") from None
         if isinstance(batch, Claim):
@@ -143,8 +145,8 @@ class PartitionState:
         self.held[name] = Held(name, Community(self._settings.community(name)))
         return True
 
-    def _apply(self, held: Held, parts: list[_Part], replay: bool) -> None:
-        applied = held.community.apply(list(chain.from_iterable(p.run.events for p in parts)))
+    def _apply(self, held: Held, events: Sequence[Event], parts: list[_Part], replay: bool) -> None:
+        applied = held.community.apply(events)
         held.dirty = True
         if erasures := applied.counts.get(EventType.ERASE):
             self.header.erasures += erasures
@@ -168,6 +170,16 @@ class PartitionState:
                 index = bisect_right(starts, position) - 1
                 _, batch, run = parts[index]
                 self.refused.append(refusal(batch, run, position - starts[index], reason))
+
+
+def _groups(parts: list[_Part]) -> Iterator[tuple[Sequence[Event], list[_Part]]]:
+    """What to fold at once: a packed run, or all the other runs that follow one another."""
+    for packed, alike in groupby(parts, lambda part: isinstance(part.run.events, Packed)):
+        group = list(alike)
+        if packed:
+            yield from ((part.run.events, [part]) for part in group)
+        else:
+            yield list(chain.from_iterable(part.run.events for part in group)), group
 
 
 def _size(runs: list[Run]) -> int:

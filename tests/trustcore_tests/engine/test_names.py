@@ -1,12 +1,17 @@
-import numpy as np
-
-from trustcore import names
 from trustcore.community import Community
 from trustcore.events import erase, vote
+from trustcore.texts import siphash
 
 
 def test_names_with_one_hash_stay_apart_through_growth_and_erasure(monkeypatch):
-    monkeypatch.setattr(names, "_keys", lambda texts: np.array(list(map(len, texts)), np.uint64))
+    real = siphash.digests
+
+    def colliding(texts):
+        digests = real(texts)
+        digests[0] = texts.stops - texts.starts
+        return digests
+
+    monkeypatch.setattr(siphash, "digests", colliding)
     users = [f"user{number:03}" for number in range(100)]
     community = Community()
     for source, target in zip(users[::2], users[1::2], strict=True):
