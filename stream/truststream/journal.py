@@ -93,6 +93,7 @@ class _RawBatch(Batch, gc=False, tag=0):
 
 
 _HEADER = bytes([VERSION])
+_ARRAY_32 = b"\xdd"
 _DECODER = msgspec.msgpack.Decoder(Batch | Claim)
 _RAW_DECODER = msgspec.msgpack.Decoder(_RawBatch | Claim)
 _EVENTS_DECODER = msgspec.msgpack.Decoder(list[Event])
@@ -139,6 +140,22 @@ def _unpacked(run: Any, unpack: Callable[[bytes], Sequence[Event]]) -> Run:
     return Run(run.community, run.offsets, unpack(bytes(run.events)))
 
 
+class RunWriter:
+    """Encodes a run's events as they come, so that they need not be kept."""
+
+    def __init__(self) -> None:
+        self._pieces: list[bytes] = []
+
+    def add(self, events: list[Event]) -> None:
+        header = 1 if len(events) < 16 else 3 if len(events) < 1 << 16 else 5
+        self._pieces.append(msgspec.msgpack.encode(events)[header:])
+
+    def run(self, community: str, offsets: list[int]) -> Run:
+        """Good only for `encode` and `pack`."""
+        array = b"".join([_ARRAY_32, len(offsets).to_bytes(4), *self._pieces])
+        return _RawRun(community, offsets, msgspec.Raw(array))
+
+
 def pack(batch: Batch, max_bytes: int) -> Iterator[bytes | int]:
     """The batch as records of at most `max_bytes`, in the order they must be written.
 
@@ -147,9 +164,11 @@ def pack(batch: Batch, max_bytes: int) -> Iterator[bytes | int]:
     raw = encode(batch)
     if len(raw) <= max_bytes:
         yield raw
-    elif len(batch.runs) == 1 and len(batch.runs[0].events) == 1:
+    elif len(batch.runs) == 1 and len(batch.runs[0].offsets) == 1:
         yield batch.last_offset
     else:
+        if any(isinstance(run, _RawRun) for run in batch.runs):
+            batch = _DECODER.decode(memoryview(raw)[1:])
         del raw
         for half in batch.halves():
             yield from pack(half, max_bytes)

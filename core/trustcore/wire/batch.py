@@ -67,12 +67,24 @@ class Decoded:
     """Each community's events in the order given, with their offsets."""
     rejected: list[tuple[int, Rejected]] = field(default_factory=list)
     """By offset."""
+    _groups: dict[str, tuple[list[int], list[Event], CommunitySettings]] = field(
+        default_factory=dict, repr=False, compare=False
+    )
 
 
-def decode_many(decoder: Decoder, records: Iterable[Record], channel: str, now: float) -> Decoded:
-    """Decode records from one channel. An event without a time gets its record's timestamp."""
-    result = Decoded()
-    groups: dict[str, tuple[list[int], list[Event], CommunitySettings]] = {}
+def decode_many(
+    decoder: Decoder,
+    records: Iterable[Record],
+    channel: str,
+    now: float,
+    into: Decoded | None = None,
+) -> Decoded:
+    """Decode records from one channel. An event without a time gets its record's timestamp.
+
+    With `into`, the result of an earlier call, they are appended to its lists.
+    """
+    result = into or Decoded()
+    groups = result._groups
     implied = IMPLIED_TYPE.get(channel)
     types = _TYPES if implied is None else {None: implied, implied.label: implied}
     latest = min(now + values.MAX_AHEAD, values.MILLISECONDS_ABOVE)
@@ -133,9 +145,9 @@ def decode_many(decoder: Decoder, records: Iterable[Record], channel: str, now: 
                 continue
             if name not in groups:
                 groups[name] = [], [], decoder.settings(name)
+                result.communities[name] = groups[name][:2]
             offsets, events, _ = groups[name]
         offsets.append(record.offset)
         events.append(event)
 
-    result.communities = {name: group[:2] for name, group in groups.items()}
     return result

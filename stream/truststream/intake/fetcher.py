@@ -1,9 +1,10 @@
 """Fetches committed input from the partitions' leaders, at offsets that the caller keeps."""
 
 import asyncio
+import functools
 import random
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,7 +27,8 @@ class Fetched:
     start: int
     end: int
     """The end of the partition's committed records."""
-    chunks: Iterator[Chunk]
+    read: Callable[[int], Iterator[Chunk]]
+    """The records from an offset on."""
 
 
 class Fetcher:
@@ -109,4 +111,5 @@ def _fetched(partition: TopicPartition, start: int, fields: list[Any], response:
     high_watermark, last_stable, data = fields[0], fields[1], fields[-1]
     aborted = fields[-3 if response.API_VERSION >= 11 else -2]
     end = last_stable if last_stable >= 0 else high_watermark
-    return Fetched(partition, start, end, read_chunks(data or b"", start, aborted or []))
+    read = functools.partial(read_chunks, data or b"", aborted=aborted or [])
+    return Fetched(partition, start, end, read)

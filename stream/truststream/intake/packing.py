@@ -1,22 +1,28 @@
-"""From a chunk of input records to journal records and dead letters. Does no I/O."""
+"""From fetched input records to journal records and dead letters. Does no I/O."""
 
 from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from operator import attrgetter
 from typing import Any
 
 from trustcore import wire
 from truststream import journal
 from truststream.dead_letters.letter import DeadLetter
+from truststream.intake.fetcher import Fetched
 from truststream.intake.records import MAX_EXPANDED_BYTES, Chunk
 from truststream.settings import Settings
 from truststream.topics import Layout, Topics, journal_partition
 
 _timestamp = attrgetter("timestamp")
+_WORTH_ENCODING = 32
 
 
 @dataclass
 class Packed:
+    next_offset: int
+    records: int = 0
     journal: dict[int, list[bytes]] = field(default_factory=dict)
     """By journal partition, in the order they must be written."""
     dead_letters: list[DeadLetter] = field(default_factory=list)
@@ -34,45 +40,89 @@ class Packer:
             max_depth=settings.max_json_depth,
         )
 
-    def pack(self, chunk: Chunk, topic: str, topic_id: str, partition: int, now: float) -> Packed:
-        partitions = self._layout.partitions
-        decoded = wire.decode_many(self._decoder, chunk.records, self._topics.channel(topic), now)
-        runs = defaultdict(list)
-        for community, (offsets, events) in decoded.communities.items():
-            runs[journal_partition(community, partitions)].append(
-                journal.Run(community, offsets, events)
-            )
+    def pack(self, fetched: Fetched, topic_id: str, clock: Callable[[], float]) -> Iterator[Packed]:
+        """What to write, a bounded amount at a time."""
+        load = None
+        for chunk in fetched.read(fetched.start):
+            load = load or _Load(fetched, topic_id, clock())
+            load.add(chunk, self._decoder, self._topics.channel(fetched.partition.topic))
+            if chunk.full:
+                packed, load = load.finish(self._layout), None
+                yield packed
+        if load:
+            packed, load = load.finish(self._layout), None
+            yield packed
 
-        stamps = list(map(_timestamp, chunk.records)) or [-1]
-        packed = Packed(newest=max(stamps))
-        oldest, newest = (ms / 1000 if ms >= 0 else now for ms in (min(stamps), packed.newest))
-        rejected = decoded.rejected
+
+class _Load:
+    """Gathers chunks. Their records and events are let go as soon as they are encoded."""
+
+    def __init__(self, fetched: Fetched, topic_id: str, now: float) -> None:
+        self._fetched = fetched
+        self._topic_id = topic_id
+        self._now = now
+        self._packed = Packed(fetched.start)
+        self._decoded = wire.Decoded()
+        self._writers: dict[str, journal.RunWriter] = defaultdict(journal.RunWriter)
+        self._stamps: list[int] = []
+
+    def add(self, chunk: Chunk, decoder: wire.Decoder, channel: str) -> None:
+        packed = self._packed
+        decoded = wire.decode_many(decoder, chunk.records, channel, self._now, self._decoded)
+        for community, (_, events) in decoded.communities.items():
+            if len(events) >= _WORTH_ENCODING:
+                self._writers[community].add(events)
+                events.clear()
+        if stamps := list(map(_timestamp, chunk.records)):
+            self._stamps += min(stamps), max(stamps)
+        if decoded.rejected:
+            by_offset = {record.offset: record for record in chunk.records}
+            packed.dead_letters += [self._letter(by_offset[n], why) for n, why in decoded.rejected]
+            decoded.rejected.clear()
+        packed.dead_letters += [self._letter(batch, _EXPANDS_TOO_FAR) for batch in chunk.oversized]
+        packed.next_offset = chunk.next_offset
+        packed.records += len(chunk.records)
+
+    def finish(self, layout: Layout) -> Packed:
+        packed, (topic, partition) = self._packed, self._fetched.partition
+        runs = defaultdict(list)
+        for community, (offsets, events) in self._decoded.communities.items():
+            run = journal.Run(community, offsets, events)
+            if writer := self._writers.pop(community, None):
+                writer.add(events)
+                run = writer.run(community, offsets)
+            runs[journal_partition(community, layout.partitions)].append(run)
+
+        first, packed.newest = min(self._stamps, default=-1), max(self._stamps, default=-1)
+        oldest, newest = (ms / 1000 if ms >= 0 else self._now for ms in (first, packed.newest))
+        too_large = set()
         for number, its_runs in runs.items():
-            batch = journal.Batch(partitions, topic, topic_id, partition, oldest, newest, its_runs)
-            for record in journal.pack(batch, self._layout.journal_bytes):
+            batch = journal.Batch(
+                layout.partitions, topic, self._topic_id, partition, oldest, newest, its_runs
+            )
+            for record in journal.pack(batch, layout.journal_bytes):
                 if isinstance(record, bytes):
                     packed.journal.setdefault(number, []).append(record)
                 else:
-                    rejected.append((record, _TOO_LARGE_FOR_JOURNAL))
-
-        def letter(record: Any, error: wire.Rejected) -> DeadLetter:
-            return DeadLetter(
-                reason=error.reason,
-                detail=error.detail,
-                topic=topic,
-                topic_id=topic_id,
-                partition=partition,
-                offset=record.offset,
-                timestamp=record.timestamp,
-                key=record.key,
-                value=record.value,
-            )
-
-        if rejected:
-            by_offset = {record.offset: record for record in chunk.records}
-            packed.dead_letters = [letter(by_offset[offset], error) for offset, error in rejected]
-        packed.dead_letters += [letter(batch, _EXPANDS_TOO_FAR) for batch in chunk.oversized]
+                    too_large.add(record)
+        if too_large:
+            again = (it for chunk in self._fetched.read(min(too_large)) for it in chunk.records)
+            wanted = islice((it for it in again if it.offset in too_large), len(too_large))
+            packed.dead_letters += [self._letter(it, _TOO_LARGE_FOR_JOURNAL) for it in wanted]
         return packed
+
+    def _letter(self, record: Any, error: wire.Rejected) -> DeadLetter:
+        return DeadLetter(
+            reason=error.reason,
+            detail=error.detail,
+            topic=self._fetched.partition.topic,
+            topic_id=self._topic_id,
+            partition=self._fetched.partition.partition,
+            offset=record.offset,
+            timestamp=record.timestamp,
+            key=record.key,
+            value=record.value,
+        )
 
 
 _TOO_LARGE_FOR_JOURNAL = wire.Rejected(

@@ -18,6 +18,8 @@ from aiokafka.errors import CorruptRecordException, UnsupportedForMessageFormatE
 from aiokafka.record.control_record import ABORT_MARKER, ControlRecord
 from aiokafka.record.default_records import DefaultRecordBatch
 
+PIECE_RECORDS = 256
+"""Few enough for their objects to stay in the CPU's cache until they are encoded."""
 CHUNK_RECORDS = 10_000
 CHUNK_BYTES = 4 * 1024 * 1024
 MAX_EXPANDED_BYTES = 32 * 1024 * 1024
@@ -44,11 +46,14 @@ class Chunk:
     """Where to go on: past these records, and past any aborted ones and transaction markers."""
     records: list[Any] = field(default_factory=list)
     oversized: list[Oversized] = field(default_factory=list)
+    full: bool = False
+    """With this one, the chunks since the last full one are as much as may be held at once."""
 
 
 def read_chunks(data: bytes, start: int, aborted: Sequence[tuple[int, int]]) -> Iterator[Chunk]:
     """The records from offset `start`. `aborted` has each producer id and its first offset."""
-    chunk, size, reached = Chunk(start), 0, start
+    chunk, size, count, reached = Chunk(start), 0, 0, start
+    limit = min(PIECE_RECORDS, CHUNK_RECORDS)
     for batch, raw in _committed(data, aborted):
         if batch.next_offset <= reached:
             continue
@@ -61,17 +66,21 @@ def read_chunks(data: bytes, start: int, aborted: Sequence[tuple[int, int]]) -> 
                 records: Iterator[Any] = chain(batch)  # The parser itself can be begun only once.
                 if batch.base_offset < start:
                     records = (record for record in batch if record.offset >= start)
-                chunk.records += islice(records, CHUNK_RECORDS - len(chunk.records))
-                while len(chunk.records) == CHUNK_RECORDS:
+                chunk.records += islice(records, limit - len(chunk.records))
+                while len(chunk.records) == limit:
+                    count += limit
+                    if count + limit > CHUNK_RECORDS:
+                        chunk.full, count = True, 0
                     reached = chunk.next_offset = chunk.records[-1].offset + 1
                     yield chunk
                     chunk = Chunk(reached)
-                    chunk.records += islice(records, CHUNK_RECORDS)
+                    chunk.records += islice(records, limit)
         chunk.next_offset = batch.next_offset
         if size >= CHUNK_BYTES:
+            chunk.full = True
             yield chunk
             reached = chunk.next_offset
-            chunk, size = Chunk(reached), 0
+            chunk, size, count = Chunk(reached), 0, 0
     if chunk.next_offset > reached:
         yield chunk
 

@@ -127,17 +127,14 @@ class Relay:
         position = self._group.positions[key]
         if not position.origin:
             position.origin = await asyncio.to_thread(self._cluster.first_record, key)
-        for chunk in fetched.chunks:
-            packed = self._packer.pack(
-                chunk, key.topic, position.topic_id, key.partition, time.time()
-            )
+        for packed in self._packer.pack(fetched, position.topic_id, time.time):
             async with asyncio.timeout(_TIMEOUT), asyncio.TaskGroup() as tasks:
                 for number, records in packed.journal.items():
                     tasks.create_task(self._append(number, records))
                 tasks.create_task(self._dead_letters.write(packed.dead_letters))
-            position.offset = chunk.next_offset
+            position.offset = packed.next_offset
             position.newest = max(position.newest, packed.newest)
-            metrics.INTAKE_RECORDS.inc(len(chunk.records))
+            metrics.INTAKE_RECORDS.inc(packed.records)
             self._progress.advance(key, fetched.end - position.offset, packed.newest / 1000)
             if stopping.is_set() or not self._group.settled:
                 return
