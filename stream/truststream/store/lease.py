@@ -51,16 +51,17 @@ class Lease:
         return msgspec.json.decode(await self.run(_TAKE), type=Found, strict=False)
 
     async def run(self, script: Script, **arguments: Any) -> Any:
-        """Raises `LeaseLost` or `StoreError`. Calls must not overlap."""
+        """Raises `LeaseLost` or `StoreError`."""
         return await self.run_packed(script, msgspec.json.encode(arguments))
 
     async def run_packed(self, script: Script, packed: bytes) -> Any:
-        """As `run`, with the arguments already a JSON object."""
-        keys = self.keys
-        reply = await self.link.run(
-            script, keys.fence, keys.base, self._writer, self._sequence, packed
-        )
+        """As `run`, with the arguments already a JSON object.
+
+        Calls may overlap once Redis has the script. It refuses all that follow one that never ran.
+        """
+        keys, sequence = self.keys, self._sequence
+        self._sequence += 1
+        reply = await self.link.run(script, keys.fence, keys.base, self._writer, sequence, packed)
         if reply is None or reply is False:
             raise LeaseLost
-        self._sequence += 1
         return reply

@@ -1,8 +1,9 @@
 """Writing a window to Redis, a chunk of users at a time."""
 
 import asyncio
+import math
 import time
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any
 
@@ -18,6 +19,7 @@ from truststream.store.lease import Lease, fenced
 CHUNK = 1000
 """Users in one script call, which holds Redis for about 20 ms."""
 
+_AHEAD = 5
 _WRITE = fenced("write")
 _CHECK = fenced("check")
 _RANKED = ("trust", "reputation", "social_trust")
@@ -57,16 +59,29 @@ class Writer:
     async def write(self, window: Window, number: int, is_live: Callable[[Drop], bool]) -> None:
         """Write the changed users, each in the same call as their drops, and then the status."""
         calls = self._calls(window, number, is_live)
-        call = next(calls)
-        for _ in range(CHUNK, len(window.changed), CHUNK):
-            # The next chunk is encoded while Redis runs this one.
-            following = asyncio.get_running_loop().run_in_executor(None, next, calls)
-            try:
-                await self.lease.run_packed(_WRITE, call)
-            finally:
-                call = await following
-        await self.lease.run_packed(_WRITE, call)
+        if len(window.changed) > CHUNK:
+            last = await self._all_but_last(calls, math.ceil(len(window.changed) / CHUNK))
+        else:
+            last = next(calls)
+        await self.lease.run_packed(_WRITE, last)
         self._number = number
+
+    async def _all_but_last(self, calls: Iterator[bytes], count: int) -> bytes:
+        """Encode chunks while Redis runs others. The last has the status, so it waits for all."""
+        running: deque[asyncio.Task[Any]] = deque()
+        try:
+            call = await asyncio.to_thread(next, calls, b"")
+            for sent in range(1, count):
+                running.append(asyncio.create_task(self.lease.run_packed(_WRITE, call)))
+                call = await asyncio.to_thread(next, calls, b"")
+                # The first goes alone, as it may have to load the script.
+                while len(running) > (_AHEAD if 1 < sent < count - 1 else 0):
+                    await running.popleft()
+            return call
+        finally:
+            for task in running:
+                task.cancel()
+            await asyncio.gather(*running, return_exceptions=True)
 
     async def check(self) -> None:
         """Raise `LeaseLost` unless the status and ranks are as the last window left them."""

@@ -10,6 +10,7 @@ from truststream.settings import Settings
 from truststream.store import erasing, reading
 from truststream.store.keys import Keys
 from truststream.store.lease import Lease, LeaseLost
+from truststream.store.link import StoreError
 from truststream.store.writing import CHUNK, Writer
 
 SAMPLE = Path(__file__).with_name("redis-schema-1.json")
@@ -107,3 +108,34 @@ async def test_the_keys_still_look_like_the_sample_of_schema_1(link, prefix, red
     for stream in ("trust:{default}:changes", "trust:{default}:drops"):
         found[stream] = [entry for _, entry in found[stream]]
     assert json.loads(json.dumps(found)) == json.loads(SAMPLE.read_text())
+
+
+async def test_a_rank_that_did_not_move_is_still_given_to_new_and_repaired_users(link, prefix):
+    async def ranked(writer: Writer, *users: str) -> list[int]:
+        news = window(dict.fromkeys(users, 0.0))
+        news.previous[:] = (0.0, 0.25)
+        await writer.write(news, 7, lambda drop: True)
+        return [await link.call("ZCARD", keys.rank(score)) for score in ("trust", "reputation")]
+
+    writer, keys = await holder(link, prefix), Keys(prefix, "default")
+    assert await ranked(writer, "ann") == [1, 1]
+    assert await ranked(writer, "ann", "bob") == [2, 2]
+    await link.call("DEL", keys.rank("reputation"))
+    assert await ranked(await holder(link, prefix), "ann", "bob") == [2, 2]
+
+
+async def test_many_chunks_load_their_script_and_keep_the_changes_capped(link, prefix):
+    writer = await holder(link, prefix, changes_length=CHUNK)
+    await link.call("SCRIPT", "FLUSH")
+    await write(writer, {f"u{n}": n / 1e4 for n in range(9 * CHUNK)})
+    await writer.check()
+    assert CHUNK <= await link.call("XLEN", writer.lease.keys.changes) < 1.2 * CHUNK
+
+
+@pytest.mark.parametrize("broken", [0, 2 * CHUNK, 7 * CHUNK])
+async def test_a_chunk_that_fails_half_way_keeps_the_status_back(link, prefix, broken):
+    writer = await holder(link, prefix)
+    await link.call("SET", writer.lease.keys.user(f"u{broken + 5}"), "not a hash")
+    with pytest.raises(StoreError, match="WRONGTYPE"):
+        await write(writer, {f"u{n}": -n / 1e4 for n in range(9 * CHUNK)})
+    assert not await link.call("EXISTS", writer.lease.keys.status)

@@ -11,15 +11,16 @@ end
 hash[2 * width + 1], hash[2 * width + 2] = 'window', window
 local trust, reputation = column.trust, column.reputation
 
-local new, prefix, changes, length = {}, base .. 'user:', base .. 'changes', input.changes_length
+local new, prefix, changes = {}, base .. 'user:', base .. 'changes'
 for n = 1, #users do
   local user, row = users[n], (n - 1) * width
   for i = 1, width do hash[2 * i] = values[row + i] end
   if call('HSET', prefix .. user, unpack(hash)) > 0 then new[n] = true end
-  call('XADD', changes, 'MAXLEN', '~', length, '*',
+  call('XADD', changes, '*',
     'user', user, 'trust', values[row + trust], 'reputation', values[row + reputation],
     'previous_trust', previous[2 * n - 1], 'previous_reputation', previous[2 * n], 'window', window)
 end
+call('XTRIM', changes, 'MAXLEN', '~', input.changes_length)
 
 for rank, moved in pairs(input.ranks) do
   local members, placed, count, at = {}, {}, 0, column[rank] - width
