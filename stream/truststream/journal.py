@@ -168,7 +168,7 @@ def pack(batch: Batch, max_bytes: int) -> Iterator[bytes | int]:
         yield batch.last_offset
     else:
         if any(isinstance(run, _RawRun) for run in batch.runs):
-            batch = _DECODER.decode(memoryview(raw)[1:])
+            batch = msgspec.msgpack.decode(memoryview(raw)[1:], type=Batch)
         del raw
         for half in batch.halves():
             yield from pack(half, max_bytes)

@@ -11,7 +11,7 @@ from typing import Any
 from aiokafka import AIOKafkaClient, TopicPartition, errors
 from aiokafka.protocol.fetch import FetchRequest
 
-from truststream.intake.records import Chunk, read_chunks
+from truststream.intake.records import Chunk, offset_after, read_chunks
 from truststream.polling import pace_empty_fetches
 
 WAIT = 0.25
@@ -27,6 +27,8 @@ class Fetched:
     start: int
     end: int
     """The end of the partition's committed records."""
+    next_offset: int
+    """Where the partition stands once these records are done."""
     read: Callable[[int], Iterator[Chunk]]
     """The records from an offset on."""
 
@@ -66,7 +68,21 @@ class Fetcher:
             # An answer may be from before a rebalance or a change of leader.
             if offsets.get(fetched.partition) == fetched.start
         }
+        for leader in done:
+            self._read_ahead(leader, by_leader.get(leader, {}), arrived)
         return list(arrived.values())
+
+    def _read_ahead(
+        self,
+        leader: int,
+        offsets: dict[TopicPartition, int],
+        arrived: dict[TopicPartition, Fetched],
+    ) -> None:
+        """With a backlog, ask for the next records while the caller works on these."""
+        its = [arrived[partition] for partition in offsets if partition in arrived]
+        if any(one.start < one.next_offset < one.end for one in its):
+            ahead = offsets | {one.partition: one.next_offset for one in its}
+            self._requests[leader] = asyncio.create_task(self._request(leader, ahead))
 
     async def cancel(self) -> None:
         """Forget the open requests."""
@@ -112,4 +128,4 @@ def _fetched(partition: TopicPartition, start: int, fields: list[Any], response:
     aborted = fields[-3 if response.API_VERSION >= 11 else -2]
     end = last_stable if last_stable >= 0 else high_watermark
     read = functools.partial(read_chunks, data or b"", aborted=aborted or [])
-    return Fetched(partition, start, end, read)
+    return Fetched(partition, start, end, offset_after(data or b"", start), read)

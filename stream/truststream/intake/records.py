@@ -25,6 +25,7 @@ CHUNK_BYTES = 4 * 1024 * 1024
 MAX_EXPANDED_BYTES = 32 * 1024 * 1024
 
 _PREFIX = struct.Struct(">8xi4xb")  # The length of the rest, and the format's version.
+_OFFSETS = struct.Struct(">q15xi")  # The first offset, and the last one's distance from it.
 _LENGTH_ENDS, _HEADER_BYTES = 12, 61
 # Snappy is absent because it cannot expand more than about 21 times.
 _CODECS: dict[int, Any] = {1: cramjam.gzip, 3: cramjam.lz4, 4: cramjam.zstd}
@@ -85,6 +86,14 @@ def read_chunks(data: bytes, start: int, aborted: Sequence[tuple[int, int]]) -> 
         yield chunk
 
 
+def offset_after(data: bytes, start: int) -> int:
+    """Where `read_chunks` will end, going by the batches' headers alone."""
+    for at, _ in _extents(data):
+        base, last = _OFFSETS.unpack_from(data, at)
+        start = max(start, base + last + 1)
+    return start
+
+
 def _committed(
     data: bytes, aborted: Sequence[tuple[int, int]]
 ) -> Iterator[tuple[Any, bytes | None]]:
@@ -114,6 +123,12 @@ def _committed(
 
 
 def _batches(data: bytes) -> Iterator[tuple[Any, bytes]]:
+    for start, end in _extents(data):
+        raw = data[start:end]
+        yield DefaultRecordBatch(raw), raw
+
+
+def _extents(data: bytes) -> Iterator[tuple[int, int]]:
     at = 0
     while at + _HEADER_BYTES <= len(data):
         length, version = _PREFIX.unpack_from(data, at)
@@ -124,8 +139,8 @@ def _batches(data: bytes) -> Iterator[tuple[Any, bytes]]:
             raise CorruptRecordException("a batch of input records is shorter than its header")
         if end > len(data):  # A broker cuts the last batch at the fetch size.
             return
-        raw, at = data[at:end], end
-        yield DefaultRecordBatch(raw), raw
+        yield at, end
+        at = end
 
 
 def _aborts(marker: Any) -> bool:
