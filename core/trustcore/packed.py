@@ -5,7 +5,8 @@ Making an `Event` of each, and then columns of those, costs more than all the re
 
 import functools
 from collections.abc import Iterator, Sequence
-from typing import overload
+from itertools import accumulate
+from typing import Self, overload
 
 import msgspec
 import numpy as np
@@ -27,9 +28,24 @@ _decode = msgspec.msgpack.Decoder(list[Event]).decode
 class Packed(Sequence[Event]):
     """Votes, ratings and interactions. A community folds `columns`; other uses make the events."""
 
-    def __init__(self, raw: bytes, columns: Columns) -> None:
-        self._raw = raw
+    def __init__(self, arrays: list[bytes], columns: Columns) -> None:
+        self._arrays = arrays
         self.columns = columns
+
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        """The events of all the parts, in order."""
+        if len(parts) == 1:
+            return parts[0]
+        types, names, digests, *rest = zip(*(part.columns for part in parts), strict=True)
+        data = [texts.data for texts in names]
+        shifts = accumulate(map(len, data), initial=0)
+        spans = [np.stack(texts[1:]) + at for texts, at in zip(names, shifts, strict=False)]
+        texts = Texts(b"".join(data), *_by_role(spans))
+        columns = Columns(
+            np.concatenate(types), texts, _by_role(digests), *map(np.concatenate, rest)
+        )
+        return cls([raw for part in parts for raw in part._arrays], columns)
 
     def __len__(self) -> int:
         return len(self.columns.type)
@@ -46,7 +62,12 @@ class Packed(Sequence[Event]):
 
     @functools.cached_property
     def _events(self) -> list[Event]:
-        return _decode(self._raw)
+        return [event for raw in self._arrays for event in _decode(raw)]
+
+
+def _by_role(parts: Sequence[Array]) -> Array:
+    """Join pairs of rows about names, so that all the sources come before all the targets."""
+    return np.concatenate([rows.reshape(2, 2, -1) for rows in parts], axis=2).reshape(2, -1)
 
 
 @inline
@@ -117,7 +138,7 @@ def unpack(raw: bytes) -> Sequence[Event]:
     names = Texts(raw, *spans[:, :_LABEL].reshape(2, -1).copy())
     labels, ids = (xxh3.hashes(Texts(raw, *spans[:, field])) for field in (_LABEL, _ID))
     value, time = numbers
-    return Packed(raw, Columns(types, names, siphash.digests(names), value, time, labels, ids))
+    return Packed([raw], Columns(types, names, siphash.digests(names), value, time, labels, ids))
 
 
 def warm_up() -> None:

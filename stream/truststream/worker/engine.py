@@ -33,15 +33,22 @@ class Engine:
             self._pump = asyncio.create_task(self._work())
         return await result
 
-    async def exhaust(self, steps: Iterator[None]) -> None:
-        """Run a job that yields wherever it can be interrupted."""
+    async def exhaust(self, steps: Iterator[bool | None]) -> None:
+        """Run a job that yields wherever it can be interrupted.
 
-        def advance() -> bool:
+        It yields true before a step that seldom needs the GIL. The loop does not wait for that one.
+        """
+
+        def advance() -> bool | None:
             deadline = time.monotonic() + _SLICE
-            return any(time.monotonic() > deadline for _ in steps)
+            for long in steps:
+                if long or time.monotonic() > deadline:
+                    return bool(long)
+            return None
 
-        while await self.run(advance):
-            pass
+        while (long := await self.run(advance)) is not None:
+            if long:
+                await asyncio.wrap_future(self._thread.submit(next, steps, None))
 
     async def close(self) -> None:
         """Wait for the jobs that callers still want."""

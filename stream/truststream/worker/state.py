@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, chain, groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import msgspec
 import xxhash
@@ -22,6 +22,7 @@ from truststream.settings import Settings
 from truststream.worker.provenance import Provenance
 
 TOO_MANY_COMMUNITIES = "too_many_communities"
+_LONG_FOLD = 20_000
 metrics.start_at_zero(metrics.REJECTED, TOO_MANY_COMMUNITIES, *REFUSALS.values())
 
 
@@ -90,10 +91,10 @@ class PartitionState:
     def copy_header(self) -> Header:
         return msgspec.structs.replace(self.header, watermarks=dict(self.header.watermarks))
 
-    def fold(self, records: Sequence[Record], claim: int) -> Iterator[None]:
+    def fold(self, records: Sequence[Record], claim: int) -> Iterator[bool | None]:
         """Fold records that start at `position`, and stop after any claim later than `claim`.
 
-        Yields between steps.
+        Yields between steps: true before a long one that is nearly all compiled code.
         """
         replay = self.position < self.replay_until
         parts: dict[str, list[_Part]] = defaultdict(list)
@@ -103,12 +104,14 @@ class PartitionState:
                 break
             self._sort(record, parts, replay)
             last = record
-            yield
+            yield None
         while parts:
             name, own = parts.popitem()
             for events, group in _groups(own):
+                if isinstance(events, Packed) and len(events) >= _LONG_FOLD:
+                    yield True
                 self._apply(self.held[name], events, group, replay)
-                yield
+                yield None
         if last:
             self.header.position, self.header.last_record = last.offset + 1, last.digest
         self.sound = True
@@ -173,13 +176,11 @@ class PartitionState:
 
 
 def _groups(parts: list[_Part]) -> Iterator[tuple[Sequence[Event], list[_Part]]]:
-    """What to fold at once: a packed run, or all the other runs that follow one another."""
+    """What to fold at once: runs that follow one another, and are all packed or all not."""
     for packed, alike in groupby(parts, lambda part: isinstance(part.run.events, Packed)):
         group = list(alike)
-        if packed:
-            yield from ((part.run.events, [part]) for part in group)
-        else:
-            yield list(chain.from_iterable(part.run.events for part in group)), group
+        runs: list[Any] = [part.run.events for part in group]
+        yield Packed.join(runs) if packed else list(chain.from_iterable(runs)), group
 
 
 def _size(runs: list[Run]) -> int:

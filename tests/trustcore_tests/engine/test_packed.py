@@ -68,13 +68,14 @@ def test_a_community_folds_packed_events_as_it_folds_the_events():
     events += events[:50]
     chosen = CommunitySettings(max_users=190, social=SocialSettings(enabled=True, cycle=2500))
     outcomes = []
-    for given_as in (events, unpack(encode(events))):
+    joined = Packed.join([unpack(encode(part)) for part in (events[:100], events[100:])])
+    for given_as in (events, joined):
         community = Community(chosen)
         community.apply([*graph.seeds(), erase("u3", time=3000)])
         applied = community.apply(given_as)
         community.solve()
         outcomes.append((applied, community.names, community.scores()))
-    assert isinstance(given_as, Packed)
+    assert list(joined) == events
     assert outcomes[0][:2] == outcomes[1][:2]
     assert applied.repeats and {why for _, why in applied.refused} > {"unknown_kind"}
     np.testing.assert_allclose(outcomes[0][2], outcomes[1][2], atol=0.002)
