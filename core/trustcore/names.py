@@ -38,6 +38,8 @@ class Names:
     def at(self, indices: Array) -> list[str]:
         if len(indices) < 2:
             return [self.by_index[index] for index in indices]
+        if len(indices) > _SLICE:  # A Python integer for each index would outweigh the result.
+            return self.at(indices[: len(indices) // 2]) + self.at(indices[len(indices) // 2 :])
         return list(itemgetter(*indices.tolist())(self.by_index))
 
     def extend(self, names: list[str]) -> None:

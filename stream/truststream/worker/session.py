@@ -11,7 +11,7 @@ from truststream.cluster import Cluster
 from truststream.errors import UserError
 from truststream.intake import Intake
 from truststream.store.link import StoreError
-from truststream.worker import agent, janitor
+from truststream.worker import agent, heap, janitor
 from truststream.worker.context import Context
 from truststream.worker.owners import Owners
 from truststream.worker.tasks import finish
@@ -106,6 +106,7 @@ class Session:
         layout = self._context.log.layout
         while True:
             await asyncio.sleep(_SLOW_POLL)
+            await asyncio.to_thread(heap.trim)
             if self.owners.assigned.is_set():
                 for partition in set(range(layout.partitions)) - self.owners.by_partition.keys():
                     await janitor.sweep(self._context, partition)
