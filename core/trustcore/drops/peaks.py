@@ -17,13 +17,17 @@ from trustcore.storage.prefetch import ahead, prefetch
 _PEAK = record(
     value="f8",
     until="f8",
-    older="i8",
-    top="f8",  # No entry from here on is higher,
-    top_until="f8",  # and none lapses sooner. Together they spare most walks down the list.
+    top_until="f8",  # No entry from here on lapses sooner,
+    top="f4",  # and none is higher. Together they spare most walks down the list.
+    older="i4",
 )
-_SAVED = ("value", "until", "older")
+_SAVED = {"value": "f8", "until": "f8", "older": "i8"}
 _RESOLUTION = 1e-3
-"""Peaks closer than this part of the threshold share an entry, which bounds a list's length."""
+"""Peaks closer than this part of the threshold share an entry."""
+_NEAR, _MOMENTS = 0.05, 100
+"""So do peaks within this part of it that end in the same hundredth of the period. Without that,
+a score that wobbles in every window would take ever more memory all through the period."""
+_ROUNDING = 1e-6
 
 
 class Falls(NamedTuple):
@@ -63,7 +67,7 @@ def _watch(
     falls: Falls,
 ) -> tuple[int, int]:
     """Returns the number of drops, and of entries in use. Entry 0 heads the list of free ones."""
-    count, since = 0, now - rules[2]
+    count, since, per_time = 0, now - rules[2], _MOMENTS / rules[2]
     for row in range(len(changed)):
         prefetch(newest, ahead(changed, row, 4))
         prefetch(peaks, newest[ahead(changed, row, 2), 0])
@@ -78,7 +82,9 @@ def _watch(
                 newest[user, score] = head
                 continue
 
-            if head == 0 or peaks[head].value - old > _RESOLUTION * rules[score]:
+            same_moment = np.floor(peaks[head].until * per_time) == np.floor(now * per_time)
+            close = (_NEAR if same_moment else _RESOLUTION) * rules[score]
+            if head == 0 or peaks[head].value - old > close:
                 entry = peaks[0].older
                 if entry != 0:
                     peaks[0].older = peaks[entry].older
@@ -93,7 +99,8 @@ def _watch(
                 peaks[head].value = old
             first = peaks[head]
             first.until, first.top = now, max(first.top, old)
-            may_drop = first.top - new >= rules[score] and dropped_at[user, score] <= since
+            near_drop = first.top + _ROUNDING - new >= rules[score]
+            may_drop = near_drop and dropped_at[user, score] <= since
             if first.top_until > since and not may_drop:
                 continue
 
@@ -152,7 +159,7 @@ class Peaks:
         return {
             "newest": self._newest[: self._users].copy(),
             "dropped_at": self._dropped_at[: self._users].copy(),
-            **{name: self._peaks[name][: self._used].copy() for name in _SAVED},
+            **{name: self._peaks[name][: self._used].astype(kind) for name, kind in _SAVED.items()},
         }
 
     def restore(self, saved: dict[str, Array]) -> None:

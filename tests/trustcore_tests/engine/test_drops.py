@@ -1,8 +1,10 @@
 import random
 
+import numpy as np
 import pytest
 
 from trustcore.community import Community
+from trustcore.drops.peaks import Peaks
 from trustcore.events import interaction, rating, seed, vote
 from trustcore.settings import CommunitySettings, DropSettings
 
@@ -143,3 +145,17 @@ def test_second_fall_is_announced_only_after_the_period(forum):
     assert not drops(forum, vote("root", "peer", -1, time=DAY + 9))
     drops(forum, vote("root", "peer", 1, time=DAY + 9))
     assert ("peer", "trust") in drops(forum, vote("root", "peer", -1, time=DAY + 10))
+
+
+def test_score_that_wobbles_in_every_window_keeps_few_peaks_and_its_drops_on_time():
+    """A slow slide with a window every ten seconds, for two periods."""
+    peaks, user, rng = Peaks(DropSettings()), np.zeros(1, np.uint32), np.random.default_rng(0)
+    peaks.grow(1)
+    times = np.arange(0, 2 * DAY, 10.0)
+    trust = 1 - 0.28 * times / DAY + 0.001 * rng.standard_normal(len(times))
+    trust[-1] = trust[-2] - 0.05
+    for now, old, new in zip(times[1:], trust, trust[1:], strict=False):
+        falls = peaks.watch(user, np.array([[new, 0, 0]]), np.array([[old, 0]]), now)
+        assert len(falls.user) == (now == times[-1])
+    assert falls.high[0] == pytest.approx(trust[times > now - DAY - 10].max(), abs=0.05 * 0.3)
+    assert len(peaks.snapshot()["value"]) < 110
