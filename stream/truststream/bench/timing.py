@@ -46,20 +46,25 @@ def load(graph: Graph, edges: int) -> tuple[Community, Cost]:
 
 
 def measure(community: Community, windows: Sequence[Sequence[Event]], checks: int) -> Row:
-    """Run the windows. `checks` of them, evenly spread up to the last, are solved exactly."""
+    """Run the windows. `checks` of them, evenly spread up to the last, are solved from cold.
+
+    Each check times the baseline too, so that both sides meet the same moods of the machine.
+    """
     stride = max(len(windows) // checks, 1)
-    costs, errors = [], []
+    costs, seconds, error = [], [], 0.0
     for left, events in zip(reversed(range(len(windows))), windows, strict=True):
         costs.append(run_window(community, [events]))
-        if left and left % stride == 0:
-            errors.append(Cold(community).error)
-    return compare(community, costs, errors)
+        if left % stride == 0:
+            cold = Cold(community)
+            error = max(error, cold.error)
+            seconds.append(cold.seconds(error))
+            del cold
+    return summarise(costs, statistics.median(seconds), error)
 
 
-def compare(community: Community, costs: Sequence[Cost], errors: Sequence[float] = ()) -> Row:
+def compare(community: Community, costs: Sequence[Cost]) -> Row:
     cold = Cold(community)
-    error = max([cold.error, *errors])
-    return summarise(costs, cold.seconds(error), error)
+    return summarise(costs, cold.seconds(cold.error), cold.error)
 
 
 def summarise(costs: Sequence[Cost], seconds: float, error: float) -> Row:
