@@ -113,7 +113,7 @@ class CommunityQueries(CommunityState):
             row = graph.outgoing.row(channel)
             row = row[row["weight"] != 0]
             targets.append(row["other"].astype(np.int64))
-            shares.append(row["weight"] * (weight / max(graph.totals[channel], 1)))
+            shares.append(row["weight"].astype(float) * (weight / max(graph.totals[channel], 1)))
         others, places = np.unique(np.concatenate(targets), return_inverse=True)
         return others, np.bincount(places, np.concatenate(shares), len(others)).astype(float)
 
@@ -174,4 +174,4 @@ class CommunityQueries(CommunityState):
 
 def _standing(row: Array) -> tuple[Array, Array]:
     row = row[row["weight"] != 0]
-    return row["other"].astype(np.int64), row["weight"] / MILLION
+    return row["other"].astype(np.int64), row["weight"].astype(float) / MILLION

@@ -1,7 +1,8 @@
 """A graph that can be walked both ways and finds any edge in O(1).
 
-Weights are whole numbers held in floats, so sums are exact. A pair is never removed: at weight 0
-it waits in its rows, and casting and withdrawing a vote allocates nothing.
+Weights are whole numbers, so sums are exact. Rows hold them as 32-bit floats, which makes a walk a
+third shorter, and what that rounds off a large one is kept apart. A pair is never removed: at
+weight 0 it waits in its rows, and casting and withdrawing a vote allocates nothing.
 """
 
 from typing import NamedTuple
@@ -17,7 +18,7 @@ _HALF = np.uint64(32)
 
 
 class Changes(NamedTuple):
-    """Edges whose weight moved, in order. An edge may occur more than once."""
+    """Edges whose weight in the rows moved, in order. An edge may occur more than once."""
 
     source: Array
     target: Array
@@ -54,6 +55,7 @@ def _add(
     keys: Array,
     out_places: Array,
     in_places: Array,
+    rests: Array,
     pairs: Array,
     amounts: Array,
     changes: Changes,
@@ -65,8 +67,11 @@ def _add(
         pair = pairs[step]
         source, target = keys[pair] >> _HALF, np.uint32(keys[pair])
         entry = graph.out_entries[graph.out_spans[source].start + out_places[pair]]
-        old = entry.weight
-        new = old + amounts[step]
+        old = np.float64(entry.weight)
+        exact = old + rests[pair] + amounts[step]
+        new = np.float64(np.float32(exact))
+        if rests[pair] != exact - new:  # So that pages of zeros stay unwritten.
+            rests[pair] = exact - new
         entry.weight = new
         graph.in_entries[graph.in_spans[target].start + in_places[pair]].weight = new
         graph.totals[source] += abs(new) - abs(old)
@@ -85,6 +90,7 @@ class PairGraph:
         """Σ|weight| over each source's row."""
         self._out_places: Array = np.zeros(0, np.uint32)
         self._in_places: Array = np.zeros(0, np.uint32)
+        self._rests: Array = np.zeros(0)
         self._linked = 0
 
     @property
@@ -108,8 +114,8 @@ class PairGraph:
         source, target = np.empty((2, size), np.int32)
         old, new = np.empty((2, size))
         changes = Changes(source, target, old, new)
-        places = self._out_places, self._in_places
-        count = _add(self.adjacency, self.index.keys, *places, pairs, amounts, changes)
+        by_pair = self.index.keys, self._out_places, self._in_places, self._rests
+        count = _add(self.adjacency, *by_pair, pairs, amounts, changes)
         return Changes(source[:count], target[:count], old[:count], new[:count])
 
     def load(self, keys: Array, weights: Array) -> None:
@@ -123,7 +129,9 @@ class PairGraph:
     def weights(self, pairs: Array | slice) -> Array:
         source, _ = pair_ends(self.keys[pairs])
         places = self.outgoing.spans["start"][source] + self._out_places[: self._linked][pairs]
-        weights: Array = self.outgoing.entries["weight"][places]
+        weights: Array = (
+            self.outgoing.entries["weight"][places] + self._rests[: self._linked][pairs]
+        )
         return weights
 
     def pair(self, source: int, target: int) -> int:
@@ -136,6 +144,7 @@ class PairGraph:
             return
         self._out_places = grown(self._out_places, stop)
         self._in_places = grown(self._in_places, stop)
+        self._rests = grown(self._rests, stop)
         source, target = pair_ends(self.index.keys[start:stop])
         self.outgoing.append(source, target, self._out_places[start:stop])
         self.incoming.append(target, source, self._in_places[start:stop])

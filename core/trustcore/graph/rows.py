@@ -1,17 +1,29 @@
 """Adjacency lists in one arena: compressed sparse rows with room to grow.
 
-A full row moves to the arena's end at twice its size. When the end is reached, all rows are laid
+A full row moves to the arena's end and grows by half. When the end is reached, all rows are laid
 out afresh in order. Both cost O(1) per edge over time, and an entry keeps its place in its row.
 """
 
+from typing import Any
+
 import numpy as np
 
-from trustcore.storage.arrays import Array, grown, record
-from trustcore.storage.jit import kernel
+from trustcore.storage.arrays import Array, grown, record, zeros
+from trustcore.storage.jit import inline, kernel
 from trustcore.storage.prefetch import ahead, prefetch
 
 SPAN = record(start="u8", length="u4", room="u4")
-ENTRY = np.dtype([("other", "u4"), ("weight", "f8")])
+ENTRY = record(other="u4", weight="f4")
+_PER_LINE = 64 // ENTRY.itemsize
+_LINES_AHEAD = 12
+
+
+@inline
+def expect_row(entries: Array, span: Any) -> None:
+    """Start fetching a row. The processor's own prefetcher takes over in a long one."""
+    length = min(int(np.int64(span.length)), _LINES_AHEAD * _PER_LINE)
+    for place in range(0, length + _PER_LINE - 1, _PER_LINE):
+        prefetch(entries, np.int64(span.start) + place)
 
 
 @kernel
@@ -26,7 +38,7 @@ def _append(
         span = spans[owners[edge]]
         start, length = np.int64(span.start), np.int64(span.length)
         if length == span.room:
-            room = 2 * length + 2
+            room = length + length // 2 + 2
             if end + room > len(entries):
                 return edge, end
             for place in range(length):
@@ -44,6 +56,7 @@ def _append(
 def _lay_out(spans: Array, rooms: Array, old: Array, new: Array) -> None:
     end = 0
     for row in range(len(spans)):
+        expect_row(old, ahead(spans, row))
         if rooms[row] > 0:
             span = spans[row]
             for place in range(np.int64(span.length)):
@@ -82,6 +95,6 @@ class Rows:
         rooms = np.bincount(coming, minlength=len(self.spans)) + self.spans["length"]
         rooms += (rooms + 3) // 4
         self._end = int(rooms.sum())
-        entries = np.zeros(self._end * 3 // 2 + len(self.spans) + 16, ENTRY)
+        entries = zeros((self._end * 4 // 3 + len(self.spans) + 16,), ENTRY)
         _lay_out(self.spans, rooms, self.entries, entries)
         self.entries = entries

@@ -14,6 +14,12 @@ from trustcore.storage import bits
 from trustcore.storage.arrays import Array, grown, record
 from trustcore.storage.jit import inline, kernel
 
+COLLAPSE = 1e-4
+"""Running sums keep a rounding error in proportion to the largest value they ever had. Once mass
+is this part of that, it is summed afresh, or the cube root would show the crumb."""
+_UNREAD = 2.0
+"""A user is read out again once they have moved by this many usual limits."""
+
 _NODE = record(
     net="f8",
     mass="f8",
@@ -37,8 +43,8 @@ _RULES = record(
     max_slack="f8",  # No limit is a larger part of the user's mass than this.
     floor="f8",  # A mass below this counts as none.
     faint="f8",  # A mass whose confidence is a quarter of the tolerance.
-    most_care="f8",  # The largest care of any user,
-    neediest="i8",  # and that user.
+    most_need="f8",  # No user at the gate needs more care than this.
+    most_care="f8",  # The most that was given since care was last forgotten.
     tightening="f8",  # Every limit is this many times tighter than usual.
 )
 
@@ -55,17 +61,19 @@ class Flow(NamedTuple):
     """Users whose scores must be read out again."""
     suspects: Array
     """Users for `focus` to look at."""
+    needy: Array
+    """Users at the gate who needed much care when `focus` last looked."""
     rules: Array
 
 
 def empty_flow() -> Flow:
     tables = np.zeros(0, _NODE), np.zeros(0, _RESIDUAL), np.zeros(0)
-    return Flow._make([*tables, *(bits.empty() for _ in range(4)), np.zeros(1, _RULES)])
+    return Flow._make([*tables, *(bits.empty() for _ in range(5)), np.zeros(1, _RULES)])
 
 
 def grown_flow(flow: Flow, users: int) -> Flow:
     tables = [grown(table, users) for table in flow[:3]]
-    return Flow._make([*tables, *(bits.widened(s, len(tables[0])) for s in flow[3:7]), flow.rules])
+    return Flow._make([*tables, *(bits.widened(s, users) for s in flow[3:-1]), flow.rules])
 
 
 @inline
@@ -118,17 +126,30 @@ def carried(node: Any, weight: Any, rules: Any) -> tuple[Any, Any]:
 
 
 @inline
+def blame_between(old_net: Any, old_mass: Any, net: Any, mass: Any, ramp: Any) -> tuple[Any, Any]:
+    """What a change in the amounts sent delivers by a negative opinion, per (signed) weight."""
+    return (
+        max(net, 0.0) - max(old_net, 0.0),
+        gated(old_net, old_mass, ramp) - gated(net, mass, ramp),
+    )
+
+
+@inline
 def rough_cube_root(value: Any) -> Any:
     """Within 4%, from the bits of a positive float."""
     return np.int64(np.float64(value).view(np.int64) // 3 + 0x2A9F7893782DA1CE).view(np.float64)
 
 
 @inline
-def usual_limit(node: Any, rules: Any) -> Any:
-    """The residual that moves the user's trust by about ε: ε·mass / confidence."""
+def harmless(node: Any, rules: Any, max_slack: Any) -> Any:
+    """The amount that moves the user's trust by about ε: ε·mass / confidence."""
     mass = max(node.mass + abs(own_part(node, rules)), rules.floor)
-    slack = rules.epsilon * rough_cube_root(1 + rules.scale / mass)
-    return mass * min(slack, rules.max_slack)
+    return mass * min(rules.epsilon * rough_cube_root(1 + rules.scale / mass), max_slack)
+
+
+@inline
+def usual_limit(node: Any, rules: Any) -> Any:
+    return harmless(node, rules, rules.max_slack)
 
 
 @inline
@@ -140,12 +161,36 @@ def careful_limit(node: Any, rules: Any, usual: Any) -> Any:
 
 
 @inline
+def hold(flow: Flow, user: Any, net: Any, mass: Any) -> None:
+    """Give a user new sums and the limit that goes with them, and say who must look at that."""
+    rules, node = flow.rules[0], flow.nodes[user]
+    node.unread_net += net - node.net
+    node.unread_mass += mass - node.mass
+    node.net, node.mass, node.peak = net, mass, max(node.peak, mass)
+
+    usual = usual_limit(node, rules)
+    flow.limits[user] = careful_limit(node, rules, usual)
+    bits.add_if(flow.unread, user, _unread(node, rules) >= _UNREAD * usual)
+    moved = (mass < 0.7 * node.focused_mass) | (mass > 1.4 * node.focused_mass + rules.floor)
+    if near_gate(node, rules):
+        last = node.focused_opening
+        moved |= abs(opening(node, rules) - last) > 0.2 * abs(last)
+    bits.add_if(flow.suspects, user, moved)
+
+
+@inline
+def _unread(node: Any, rules: Any) -> Any:
+    """How far trust has moved since the read-out, times mass over confidence."""
+    own = own_part(node, rules)
+    polarity = (node.net + own) / max(node.mass + abs(own), rules.floor)
+    return abs(node.unread_net - polarity * node.unread_mass) + abs(node.unread_mass) / 3
+
+
+@inline
 def renew_limit(flow: Flow, graph: Adjacency, user: int) -> Any:
     """Set a user's limit. What they have not sent, as their total weight moved, uses it up."""
     rules, node, total = flow.rules[0], flow.nodes[user], graph.totals[user]
-    usual = usual_limit(node, rules)
-    unread = max(abs(node.unread_net), abs(node.unread_mass))
-    limit = min(careful_limit(node, rules, usual), usual - unread)
+    limit = careful_limit(node, rules, usual_limit(node, rules))
     if total > 0:
         mass = whole_mass(node, rules)
         limit -= max(abs(mass - total * node.sent_mass) - 1e-15 * mass, 0.0)

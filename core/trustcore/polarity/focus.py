@@ -14,6 +14,7 @@ import numpy as np
 from trustcore.graph.pairs import Adjacency
 from trustcore.polarity.flow import (
     Flow,
+    harmless,
     near_gate,
     opening,
     renew_limit,
@@ -27,11 +28,13 @@ from trustcore.storage.arrays import Array
 from trustcore.storage.jit import inline, kernel
 from trustcore.storage.prefetch import ahead, prefetch
 
-_DIFFUSE = 1 / 400
+_DIFFUSE = 1 / 200
 """Errors also arrive by very many faint paths, so everyone gets this part of the largest care."""
 _MOST_CARE = 1e13
-_COSTLY = 80
-_MARGIN = 30
+_NEEDY = 4
+_COSTLY = 150
+"""Care, times ε, from which it counts as much, and as worth a pass over the users to undo."""
+_MARGIN = 20
 """A polarity's error can be many times the user's own limit, since errors upstream add to it."""
 _STEP = 1.5
 """Care is given with this much to spare, so that small moves need no new pass upstream."""
@@ -42,9 +45,9 @@ def _care_at_gate(flow: Flow, user: int, weight: Any, target: int) -> Any:
     """1 / the error in the user's polarity that the target of a negative opinion can bear."""
     rules, node = flow.rules[0], flow.nodes[user]
     off_ramp = max(opening(node, rules) - rules.ramp, -opening(node, rules), 0.0)
-    bearable = 1.5 * usual_limit(flow.nodes[target], rules) + rules.faint
+    bearable = 1.5 * harmless(flow.nodes[target], rules, 1.0) + rules.faint
     on_ramp = rules.ramp * bearable / (rules.damping * -weight * node.sent_mass + 1e-300)
-    return 1 / (off_ramp / _MARGIN + on_ramp + 1e-300)
+    return 1 / (off_ramp / _MARGIN + on_ramp + 1 / _MOST_CARE)
 
 
 @inline
@@ -61,13 +64,20 @@ def _need(flow: Flow, graph: Adjacency, user: int) -> Any:
 @inline
 def _give(flow: Flow, graph: Adjacency, caring: Array, user: int, care: Any) -> None:
     rules, node = flow.rules[0], flow.nodes[user]
-    care = min(care, _MOST_CARE)
     if care > node.care and care * usual_limit(node, rules) > whole_mass(node, rules):
         node.care = care * _STEP
-        if care > rules.most_care:
-            rules.most_care, rules.neediest = care, user
+        rules.most_care = max(rules.most_care, care)
         renew_limit(flow, graph, user)
         bits.add(caring, user)
+
+
+@inline
+def _meet_need(flow: Flow, graph: Adjacency, caring: Array, user: int, need: Any) -> None:
+    rules = flow.rules[0]
+    if need * rules.epsilon > _NEEDY:
+        rules.most_need = max(rules.most_need, need)
+        bits.add(flow.needy, user)
+    _give(flow, graph, caring, user, need)
 
 
 @inline
@@ -80,7 +90,7 @@ def _look_at(flow: Flow, graph: Adjacency, caring: Array, user: int) -> None:
     node.focused_opening = 0
     if near_gate(node, rules):
         node.focused_opening = opening(node, rules)
-        _give(flow, graph, caring, user, _need(flow, graph, user))
+        _meet_need(flow, graph, caring, user, _need(flow, graph, user))
 
 
 @inline
@@ -97,7 +107,7 @@ def _pass_upstream(flow: Flow, graph: Adjacency, caring: Array, user: int) -> No
         voter = flow.nodes[entry.other]
         if entry.weight < 0 and near_gate(voter, rules):
             at_gate = _care_at_gate(flow, entry.other, entry.weight, user)
-            _give(flow, graph, caring, entry.other, at_gate)
+            _meet_need(flow, graph, caring, entry.other, at_gate)
         if node.care > 0 and (entry.weight > 0 or voter.sent_net > 0):
             part = min(abs(entry.weight) * voter.sent_mass * per_mass, rules.damping)
             root = rough_cube_root(part)
@@ -105,13 +115,27 @@ def _pass_upstream(flow: Flow, graph: Adjacency, caring: Array, user: int) -> No
 
 
 @kernel
-def is_overdone(flow: Flow, graph: Adjacency) -> bool:
-    """Whether a user who was given costly care has since moved away from the edge of the gate."""
+def reassess(flow: Flow, graph: Adjacency) -> None:
+    """Lower `most_need` to what is needed now: users soon move on from the gate's edge."""
     rules = flow.rules[0]
-    if rules.most_care * rules.epsilon < _COSTLY:
+    rules.most_need = 0.0
+    user = bits.find(flow.needy, 0)
+    while user >= 0:
+        need = _need(flow, graph, user) if near_gate(flow.nodes[user], rules) else 0.0
+        if need * rules.epsilon > _NEEDY:
+            rules.most_need = max(rules.most_need, need)
+        else:
+            bits.discard(flow.needy, user)
+        user = bits.find(flow.needy, user + 1)
+
+
+def is_overdone(flow: Flow, graph: Adjacency) -> bool:
+    """Whether costly care was given that nobody needs any more."""
+    rules = flow.rules[0]
+    if rules["most_care"] * rules["epsilon"] < _COSTLY:
         return False
-    near = near_gate(flow.nodes[rules.neediest], rules)
-    return not near or bool(3 * _need(flow, graph, rules.neediest) < rules.most_care)
+    reassess(flow, graph)
+    return bool(3 * rules["most_need"] < rules["most_care"])
 
 
 @kernel
@@ -119,7 +143,7 @@ def forget_care(flow: Flow, graph: Adjacency, users: int) -> None:
     """Loosen every limit again, and have `focus` look at the users from whom care starts."""
     rules = flow.rules[0]
     everyone = rules.tightening > 1
-    rules.most_care, rules.tightening = 0.0, 1.0
+    rules.most_need, rules.most_care, rules.tightening = 0.0, 0.0, 1.0
     for user in range(users):
         if everyone or flow.nodes[user].care > 0:
             flow.nodes[user].care = 0
@@ -146,7 +170,9 @@ def focus(flow: Flow, graph: Adjacency, caring: Array) -> bool:
 def tighten(flow: Flow, graph: Adjacency, users: int) -> bool:
     """Tighten every limit, if the neediest user calls for it. Returns whether it did."""
     rules = flow.rules[0]
-    needed = rules["most_care"] * _DIFFUSE * rules["epsilon"]
+    if rules["most_need"] * _DIFFUSE * rules["epsilon"] > rules["tightening"]:
+        reassess(flow, graph)
+    needed = rules["most_need"] * _DIFFUSE * rules["epsilon"]
     if needed <= rules["tightening"]:
         return False
     rules["tightening"] = needed * 1.25

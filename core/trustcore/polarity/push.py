@@ -1,8 +1,7 @@
 """Residual push, in Gauss-Seidel order.
 
 A user is visited when their residual passes their limit: they absorb it and send the difference
-on. Waiting users are a bit map, scanned in order. A few of them make a local push, and many make
-a sweep through memory, so one loop serves every window size.
+on. Waiting users are a bit map, scanned in order. When most users wait, `sweep` is quicker.
 """
 
 from typing import Any, NamedTuple
@@ -10,25 +9,27 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from trustcore.graph.pairs import Adjacency, Changes
+from trustcore.graph.rows import expect_row
 from trustcore.polarity.flow import (
+    COLLAPSE,
     Flow,
     base_of,
-    careful_limit,
+    blame_between,
     carried,
-    gated,
+    hold,
     near_gate,
-    opening,
     renew_limit,
-    usual_limit,
 )
 from trustcore.storage import bits
 from trustcore.storage.arrays import Array, record
 from trustcore.storage.jit import inline, kernel
 from trustcore.storage.prefetch import ahead, prefetch
 
-_COLLAPSE = 1e-4
 _BLOCK = 192
 _DELAY = 32
+_ROWS_AHEAD = 6
+_OMEN = 8
+"""The first round, of the users whose opinions changed, sets off one this many times larger."""
 _DELIVERY = record(user="u8", net="f8", mass="f8")
 
 
@@ -74,29 +75,14 @@ def _arrived(flow: Flow, graph: Adjacency, user: int) -> tuple[Any, Any]:
 
 @inline
 def _absorb(flow: Flow, graph: Adjacency, post: Array, user: Any) -> None:
-    rules, node, residual = flow.rules[0], flow.nodes[user], flow.residuals[user]
+    node, residual = flow.nodes[user], flow.residuals[user]
     net, mass = node.net + residual.net, node.mass + residual.mass
-    if mass < node.peak * _COLLAPSE:
-        # Running sums keep a rounding error in proportion to the largest value they ever had.
-        # After a collapse that crumb would be all the mass there is, and the cube root shows it.
+    if mass < node.peak * COLLAPSE:
         _flush(flow, post)
         net, mass = _arrived(flow, graph, user)
         node.peak = 0
-    node.unread_net += net - node.net
-    node.unread_mass += mass - node.mass
-    node.net, node.mass, node.peak = net, mass, max(node.peak, mass)
     residual.net = residual.mass = 0.0
-
-    usual = usual_limit(node, rules)
-    limit = flow.limits[user] = careful_limit(node, rules, usual)
-    if max(abs(node.unread_net), abs(node.unread_mass)) + limit >= usual:
-        bits.add(flow.unread, user)
-    if (mass < 0.7 * node.focused_mass) | (mass > 1.4 * node.focused_mass + rules.floor):
-        bits.add(flow.suspects, user)
-    elif near_gate(node, rules):
-        last = node.focused_opening
-        if abs(opening(node, rules) - last) > 0.2 * abs(last):
-            bits.add(flow.suspects, user)
+    hold(flow, user, net, mass)
 
 
 @inline
@@ -116,11 +102,11 @@ def _send(flow: Flow, graph: Adjacency, post: Array, work: Any, user: Any) -> An
     old_net, old_mass = _resend(node, graph.totals[user], rules)
     net, mass, damping, ramp = node.sent_net, node.sent_mass, rules.damping, rules.ramp
     praise_net, praise_mass = damping * (net - old_net), damping * (mass - old_mass)
-    blame_net = damping * (max(net, 0.0) - max(old_net, 0.0))
-    blame_mass = damping * (gated(old_net, old_mass, ramp) - gated(net, mass, ramp))
+    blame_net, blame_mass = blame_between(old_net, old_mass, net, mass, ramp)
+    blame_net, blame_mass = damping * blame_net, damping * blame_mass
     for place in range(span.start, span.start + span.length):
         entry = graph.out_entries[place]
-        weight, target = entry.weight, entry.other
+        weight, target = np.float64(entry.weight), entry.other
         prefetch(flow.residuals, target)
         delivery = post[np.uint64(work & (_DELAY - 1))]
         _deliver(flow, delivery)
@@ -158,19 +144,20 @@ def _gather(flow: Flow, queue: Array, word: int, forced: bool, block: Array) -> 
 
 
 @kernel
-def push(flow: Flow, graph: Adjacency, spare: Scratch, budget: int) -> tuple[int, bool]:
-    """Visit users until no residual is over its limit, or `budget` is spent.
+def push(flow: Flow, graph: Adjacency, spare: Scratch, budget: int, crowd: int) -> tuple[int, bool]:
+    """Visit users until no residual is over its limit, `budget` is spent, or a round is crowded.
 
+    A round is one scan of the waiting users, and is crowded once it has taken `crowd` edges.
     Returns the work done and whether it converged. Another call goes on where this one stopped.
     """
     block, post = spare
     edges = visits = 0
     queue, forced = flow.reshaped, True
     while True:
-        word, before = 0, visits
+        word, before, crowded = 0, visits, edges + (crowd // _OMEN if forced else crowd)
         while word < len(queue):
             count, word = _gather(flow, queue, word, forced, block)
-            if count and edges + visits >= budget:
+            if count and (edges + visits >= budget or edges >= crowded):
                 for place in range(count):
                     bits.add(queue, block[place])
                 _flush(flow, post)
@@ -181,8 +168,12 @@ def push(flow: Flow, graph: Adjacency, spare: Scratch, budget: int) -> tuple[int
                 prefetch(graph.totals, block[place])
             for place in range(count):
                 _absorb(flow, graph, post, np.uint64(block[place]))
-                prefetch(graph.out_entries, graph.out_spans[np.uint64(block[place])].start)
+            for place in range(min(_ROWS_AHEAD, count)):
+                expect_row(graph.out_entries, graph.out_spans[np.uint64(block[place])])
             for place in range(count):
+                if place + _ROWS_AHEAD < count:
+                    coming = graph.out_spans[np.uint64(block[place + _ROWS_AHEAD])]
+                    expect_row(graph.out_entries, coming)
                 edges = _send(flow, graph, post, edges, np.uint64(block[place]))
             visits += count
         _flush(flow, post)

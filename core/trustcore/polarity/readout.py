@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from trustcore.graph.pairs import Adjacency, Changes
+from trustcore.graph.rows import expect_row
 from trustcore.polarity.flow import Flow, own_part, rough_cube_root
 from trustcore.results import CONFIDENCE, TRUST
 from trustcore.storage import bits
@@ -111,7 +112,7 @@ def tell_standings(
     for place, user in enumerate(users):
         prefetch(readings, ahead(users, place))
         prefetch(graph.in_spans, ahead(users, place, 2))
-        prefetch(graph.in_entries, graph.in_spans[ahead(users, place)].start)
+        expect_row(graph.in_entries, graph.in_spans[ahead(users, place)])
         reading = readings[user]
         standing, told = reading.polarity * reading.confidence, reading.told
         reading.told = standing
@@ -120,6 +121,7 @@ def tell_standings(
         span = graph.in_spans[user]
         for at in range(span.start, span.start + span.length):
             entry = graph.in_entries[at]
+            prefetch(judgements, ahead(graph.in_entries, int(np.int64(at))).other)
             voter, praised, blamed = judgements[entry.other], entry.weight > 0, entry.weight < 0
             voter.wrong += praised * if_praised + blamed * if_blamed
             voter.weighed += (praised | blamed) * (if_praised + if_blamed)

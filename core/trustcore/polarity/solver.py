@@ -8,6 +8,7 @@ from trustcore.board import Board
 from trustcore.graph.pairs import Changes, PairGraph
 from trustcore.polarity import focus, lean, push, readout
 from trustcore.polarity.flow import empty_flow, grown_flow, renew_limits
+from trustcore.polarity.sweeper import Sweeper
 from trustcore.settings import CommunitySettings
 from trustcore.storage import bits
 from trustcore.storage.arrays import Array, grown
@@ -22,6 +23,12 @@ STANDING_STEP = 0.3
 FAINTEST = 0.02
 """The confidence below which mass counts as none."""
 
+_CROWD = 0.6
+"""A round of pushes over this part of the edges costs more than a sweep."""
+_SWEEP_OVERHEAD = 5000
+"""In edges pushed: what a run of sweeps costs however small the graph."""
+_AIM = 0.5
+"""Sweeps take the lean down to this part of what is bearable."""
 _SMALL_GRAPH = 200_000
 """Below this many edges, accuracy is cheap and errors have fewer paths to average over."""
 _REFOCUS_SWEEPS = 10
@@ -38,8 +45,9 @@ class PolaritySolver:
         self.judgements: Array = np.zeros(0, readout.JUDGEMENT)
         self._scratch = push.scratch()
         self._tallied, self._judged, self._caring = (bits.empty() for _ in range(3))
-        self._work_done = self._refocused_at = 0
-        self._lean, self._lean_at = (0.0, 0.0), -math.inf
+        self._work_done = self._pushed = 0
+        self._sweeper = Sweeper()
+        self._lean, self._lean_at = 0.0, -math.inf
         self._rules = self.flow.rules[0]
         self._rules["damping"] = settings.polarity.damping
         self._rules["ramp"] = settings.polarity.ramp
@@ -59,14 +67,12 @@ class PolaritySolver:
         return self.flow.nodes["seed"][: self._users]
 
     def grow(self, users: int) -> None:
-        if users > len(self.readings):
-            self.flow = grown_flow(self.flow, users)
-            self.readings = grown(self.readings, users)
-            self.judgements = grown(self.judgements, users)
-            self._tallied, self._judged, self._caring = (
-                bits.widened(members, len(self.readings))
-                for members in (self._tallied, self._judged, self._caring)
-            )
+        self.flow = grown_flow(self.flow, users)
+        self.readings = grown(self.readings, users)
+        self.judgements = grown(self.judgements, users)
+        self._tallied, self._judged, self._caring = (
+            bits.widened(members, users) for members in (self._tallied, self._judged, self._caring)
+        )
         self._users = users
 
     def set_seed(self, user: int, weight: float) -> None:
@@ -80,6 +86,7 @@ class PolaritySolver:
     def change(self, changes: Changes) -> None:
         """Take note of changes that were made to the graph."""
         if self._warm:
+            self._sweeper.change(changes)
             push.absorb_changes(self.flow, self._graph.adjacency, changes)
             readout.judge_changes(self.readings, self.judgements, self._judged, changes)
 
@@ -93,19 +100,31 @@ class PolaritySolver:
         self.work = 0
         if not self._warm:
             self._start_cold()
-        elif (
-            self._work_done - self._refocused_at > _REFOCUS_SWEEPS * self._size()
-            or focus.is_overdone(self.flow, graph)
-        ):
-            self._refocused_at = self._work_done
+        elif self._pushed > _REFOCUS_SWEEPS * self._size() or focus.is_overdone(self.flow, graph):
+            self._pushed = 0
             focus.forget_care(self.flow, graph, self._users)
+        crowd, levelled = _CROWD * self._graph.index.count + _SWEEP_OVERHEAD, math.inf
         while True:
-            work, converged = push.push(self.flow, graph, self._scratch, budget - self.work)
+            left = budget - self.work
+            work, converged = push.push(
+                self.flow, graph, self._scratch, left, int(min(crowd, left))
+            )
             self.work += work
+            self._pushed += work
             if not converged:
-                return False
-            if self._in_focus() and self._is_level() and self._scale_holds():
+                crowd *= 1.5
+            elif not self._in_focus():
+                continue
+            # A lean that sweeping did not lower is rounding, and another try would never end.
+            elif not self._is_level() and self._lean < 0.95 * levelled:
+                levelled = self._lean
+            elif self._scale_holds():
                 break
+            else:
+                continue
+            if self.work >= budget:
+                return False
+            self._sweep(budget - self.work)
         self._work_done += self.work
         self._read_out()
         return True
@@ -136,7 +155,15 @@ class PolaritySolver:
         """Run the kernels that only rare windows need, so that they are compiled."""
         graph = self._graph.adjacency
         focus.forget_care(self.flow, graph, self._users)
-        lean.level(self.flow, graph, self._users, *self._lean)
+        focus.reassess(self.flow, graph)
+        self._sweep(0)
+        self._sweeper.lean(self.flow, graph, self._users)
+        self.change(self._graph.add(np.zeros(0, np.int64), np.zeros(0)))
+
+    def _sweep(self, budget: int) -> None:
+        graph, aim = self._graph.adjacency, _AIM * self._bearable_lean()
+        self.work += self._sweeper.run(self.flow, graph, self._users, aim, budget)
+        self._lean_at = -math.inf
 
     def _read_out(self) -> None:
         readings, judged, board = self.readings, self._judged, self._board
@@ -160,8 +187,10 @@ class PolaritySolver:
             array[: self._users].view(np.uint8)[:] = 0
         self.seeds[:] = seeds
         self._rules["implicit"] = self.open
-        self._rules["most_care"], self._rules["tightening"] = 0, 1
+        self._rules["most_need"] = self._rules["most_care"] = 0
+        self._rules["tightening"] = 1
         self._mass = self._mass_log = 0.0
+        self._sweeper.forget()
         self._warm, self._lean_at = True, -math.inf
         self._set_scale(0.0)
 
@@ -175,18 +204,21 @@ class PolaritySolver:
         )
 
     def _is_level(self) -> bool:
-        """Whether the neediest user can bear the error that all share. If not, push once more."""
-        work, leak = self._work_done + self.work, 1 - self._settings.polarity.damping
+        """Whether the neediest user can bear the error that all share."""
+        if self._bearable_lean() == math.inf:
+            return True
+        work, graph = self._work_done + self.work, self._graph.adjacency
         # Measuring takes a pass over the users, so it waits for about as much other work.
         if work - self._lean_at > self._users / 4:
-            self._lean, self._lean_at = lean.sums(self.flow.residuals[: self._users]), work
+            self._lean, self._lean_at = self._sweeper.lean(self.flow, graph, self._users), work
+        if self._lean > self._bearable_lean():
+            focus.reassess(self.flow, graph)
+        return self._lean <= self._bearable_lean()
+
+    def _bearable_lean(self) -> float:
+        leak, care = 1 - self._settings.polarity.damping, float(self._rules["most_need"])
         total = self._mass + self.open * leak * self._users
-        error = max(map(abs, self._lean)) / leak
-        if self._mass <= 0 or error * self._rules["most_care"] <= lean.BEARABLE * total:
-            return True
-        lean.level(self.flow, self._graph.adjacency, self._users, *self._lean)
-        self._lean_at = -math.inf
-        return False
+        return lean.BEARABLE * total / care if care > 0 and self._mass > 0 else math.inf
 
     def _size(self) -> int:
         return self._users + self._graph.index.count

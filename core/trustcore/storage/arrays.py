@@ -1,6 +1,9 @@
 """Arrays that grow. Memory that was never written is never resident, so spare room is free."""
 
+import contextlib
 import math
+import mmap
+import sys
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,6 +12,27 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[Any]
 
 _CACHE_LINE = 64
+_MAPPED = 1 << 20
+"""From this many bytes on, an array gets pages of its own."""
+_HUGE = 4 << 20
+
+
+def zeros(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
+    """Starts on a cache line, so that a record of 64 bytes costs one miss and not two.
+
+    malloc may serve a large array from its heap. It then clears all of it at once, and keeps the
+    memory after the array is gone. Pages straight from the system have neither fault.
+    """
+    size = math.prod(shape) * dtype.itemsize
+    if size < _MAPPED:
+        memory = np.zeros(size + _CACHE_LINE, np.uint8)
+        start = -memory.__array_interface__["data"][0] % _CACHE_LINE
+        return np.ndarray(shape, dtype, memory, start)
+    pages = mmap.mmap(-1, size, access=mmap.ACCESS_COPY)
+    if size >= _HUGE and sys.platform == "linux":
+        with contextlib.suppress(OSError):  # A kernel without huge pages.
+            pages.madvise(mmap.MADV_HUGEPAGE)
+    return np.ndarray(shape, dtype, pages)
 
 
 def is_blank(array: Array) -> bool:
@@ -17,16 +41,11 @@ def is_blank(array: Array) -> bool:
 
 
 def grown(array: Array, size: int) -> Array:
-    """The array itself if it has `size` rows, or else a longer copy padded with zeros.
-
-    The copy starts on a cache line, so that a record of 64 bytes costs one miss and not two.
-    """
+    """The array itself if it has `size` rows, or else a longer copy padded with zeros."""
     if size <= len(array):
         return array
-    shape = max(size, len(array) * 3 // 2), *array.shape[1:]
-    memory = np.zeros(math.prod(shape) * array.itemsize + _CACHE_LINE, np.uint8)
-    start = -memory.__array_interface__["data"][0] % _CACHE_LINE
-    longer: Array = np.ndarray(shape, array.dtype, memory, start)
+    more = 2 * len(array) if 3 * array.nbytes >= _MAPPED else len(array) // 2
+    longer = zeros((max(size, len(array) + more), *array.shape[1:]), array.dtype)
     if not is_blank(array):
         longer[: len(array)] = array
     return longer

@@ -3,7 +3,7 @@
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from trustcore.storage.arrays import Array, grown
+from trustcore.storage.arrays import Array
 from trustcore.storage.jit import inline, kernel
 
 
@@ -12,13 +12,27 @@ def empty() -> Array:
 
 
 def widened(bits: Array, users: int) -> Array:
-    return grown(bits, users // 64 + 1)
+    """With little room to spare, since scans go to the end."""
+    words = users // 64 + 1
+    return bits if words <= len(bits) else np.pad(bits, (0, words + words // 8 - len(bits)))
 
 
 @inline
 def add(bits: Array, user: int) -> None:
     place = np.uint64(user)
     bits[place >> np.uint64(6)] |= np.uint64(1) << (place & np.uint64(63))
+
+
+@inline
+def add_if(bits: Array, user: int, condition: bool) -> None:
+    place = np.uint64(user)
+    bits[place >> np.uint64(6)] |= np.uint64(condition) << (place & np.uint64(63))
+
+
+@inline
+def discard(bits: Array, user: int) -> None:
+    place = np.uint64(user)
+    bits[place >> np.uint64(6)] &= ~(np.uint64(1) << (place & np.uint64(63)))
 
 
 @inline

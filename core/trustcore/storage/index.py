@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from trustcore.storage.arrays import Array, grown
+from trustcore.storage.arrays import Array, grown, zeros
 from trustcore.storage.jit import inline, kernel
 from trustcore.storage.prefetch import ahead, prefetch
 
@@ -101,5 +101,5 @@ class KeyIndex:
         return rows
 
     def _rebuild(self, total: int) -> None:
-        self.slots = np.zeros(1 << int(total / _MAX_LOAD + 8).bit_length(), np.int32)
+        self.slots = zeros((1 << int(total / _MAX_LOAD + 8).bit_length(),), self.slots.dtype)
         _fill(self.slots, self.keys[: self.count], 0)

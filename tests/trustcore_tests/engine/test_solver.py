@@ -5,7 +5,7 @@ import pytest
 
 from trustcore.community import Community
 from trustcore.events import rating, seed, vote
-from trustcore.polarity import lean, reference, solver
+from trustcore.polarity import reference, solver
 from trustcore.settings import CommunitySettings, PolaritySettings
 from truststream.bench.workloads import Graph
 
@@ -148,7 +148,7 @@ def test_casting_and_withdrawing_on_fixed_pairs_builds_up_no_error_or_edges():
     assert community.edge_count == edges
 
 
-def test_error_shared_by_all_is_measured_and_levelled_for_less_than_a_sweep():
+def test_error_shared_by_all_is_swept_away_once_a_user_cannot_bear_it():
     """Each new vote dilutes many a little, so the residuals that are left all lean one way."""
     graph = Graph.power_law(3000)
     community = solved([*graph.seeds(), *graph.votes(slice(25_000))])
@@ -160,14 +160,21 @@ def test_error_shared_by_all_is_measured_and_levelled_for_less_than_a_sweep():
     def excess():
         return own.flow.nodes["mass"][:users].sum() + 0.15 * own.seeds.sum() - exact.mass.sum()
 
-    before, sums = excess(), lean.sums(own.flow.residuals[:users])
-    assert -sums[1] / 0.15 == pytest.approx(before, rel=0.6)
-    own.flow.rules["most_care"] = 2 * lean.BEARABLE * exact.mass.sum() * 0.15 / abs(sums[1])
-    own._lean_at = -np.inf
-    assert not own._is_level()
-    own.flow.rules["most_care"] = 0
-    assert own.solve(sweeps=1)
-    assert abs(excess()) < 0.8 * abs(before)
+    before, measured = excess(), own._sweeper.lean(own.flow, own._graph.adjacency, users)
+    own._bearable_lean, own._lean_at = lambda: 2 * measured, -np.inf
+    assert own.solve(sweeps=20)
+    assert excess() == before
+    own._bearable_lean = lambda: measured / 20
+    assert own.solve(sweeps=20)
+    assert abs(excess()) < 0.1 * abs(before)
+
+
+def test_lean_that_no_sweep_can_lower_does_not_hold_the_window_up():
+    community = solved([seed("0"), *ring(9), vote("3", "7", -0.3)])
+    community._solver._bearable_lean = lambda: 0.0
+    community._solver._sweeper.lean = lambda *_: 1e-17
+    step(community, vote("2", "5", 1))
+    assert error(community) < 0.002
 
 
 def test_sources_of_epinions_changing_their_minds_keep_every_window_accurate(shared, monkeypatch):

@@ -1,0 +1,32 @@
+"""Measures the error that all scores share.
+
+A new vote moves one residual far, which is pushed, and many a little the other way, which are left.
+So the residuals come to *lean*, and everyone has a little too much. That is well within the
+tolerance, except where the gate magnifies it. A few sweeps remove it.
+"""
+
+from trustcore.polarity.flow import Flow
+from trustcore.polarity.packed import Packed
+from trustcore.storage.jit import kernel
+
+BEARABLE = 8.0
+"""Care times the error in a polarity, at which a score is off by about half the tolerance."""
+
+
+@kernel
+def sums(flow: Flow, packed: Packed) -> tuple[float, float]:
+    """The net and mass residuals that are on their way to the hubs."""
+    net = mass = 0.0
+    for user, row in enumerate(packed.row_of if len(packed.shares) else packed.row_of[:0]):
+        reach = packed.shares[max(row, 0)].reach * (row >= 0)
+        net += reach * flow.residuals[user].net
+        mass += reach * flow.residuals[user].mass
+    return net, mass
+
+
+def error(net: float, mass: float) -> float:
+    """The error in a polarity that these sums can cause, times the community's mass.
+
+    The factors are the largest that a regression found among the users at the gate in Epinions.
+    """
+    return 1.6 * abs(net) + 0.5 * abs(mass)

@@ -1,0 +1,176 @@
+"""Gauss-Seidel sweeps over the packed graph, for when most users have something to pass on.
+
+A run (1) takes the senders' residuals, (2) sweeps towards the change that they call for, and
+(3) hands that change back with the exact residuals that it leaves. Any change is valid, so how long
+to sweep is only a matter of speed: `push` finishes the job.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from trustcore.graph.pairs import Adjacency
+from trustcore.polarity.flow import COLLAPSE, Flow, base_of, blame_between, hold
+from trustcore.polarity.packed import Packed
+from trustcore.storage import bits
+from trustcore.storage.arrays import Array, record
+from trustcore.storage.jit import inline, kernel
+from trustcore.storage.prefetch import AHEAD, ahead, prefetch
+
+_ROW = record(net="f8", mass="f8", total="f8", limit="f4", late="f4")
+"""Net and mass are what the sender has to pass on before anything more arrives."""
+_AMOUNT = record(net="f8", mass="f8")
+_STREAM_AHEAD = np.uint64(256)
+_ONE = np.uint64(1)
+
+
+class Run(NamedTuple):
+    rows: Array
+    sent: Array
+    """What each sender had sent when the run began."""
+    slots: Array
+    """What has been sent since, per unit of weight."""
+
+
+def empty_run() -> Run:
+    return Run(np.zeros(0, _ROW), np.zeros(0, _AMOUNT), np.zeros(0, _AMOUNT))
+
+
+@inline
+def _unsent(node: Any, total: Any, rules: Any) -> tuple[Any, Any]:
+    base = base_of(node, rules)
+    return node.net + base - total * node.sent_net, node.mass + abs(base) - total * node.sent_mass
+
+
+@kernel
+def take(flow: Flow, graph: Adjacency, packed: Packed, run: Run, patches: Array) -> float:
+    """Returns the mass that senders have of their own."""
+    own = 0.0
+    for user, at in enumerate(packed.row_of):
+        coming = ahead(packed.row_of, user, 3)
+        prefetch(flow.nodes, (user + 3 * AHEAD) * (coming >= 0))
+        prefetch(run.rows, coming)
+        if at < 0:
+            continue
+        node, residual, row = flow.nodes[user], flow.residuals[user], run.rows[at]
+        row.total = graph.totals[user]
+        own += abs(base_of(node, flow.rules[0]))
+        net, mass = _unsent(node, row.total, flow.rules[0])
+        row.net, row.mass = residual.net + net, residual.mass + mass
+        row.limit, row.late = flow.limits[user], packed.shares[at].late
+        run.sent[at].net, run.sent[at].mass = node.sent_net, node.sent_mass
+    for slot in run.slots:
+        slot.net = slot.mass = 0.0
+    for patch in patches:
+        patch.net = patch.mass = 0.0
+    return own
+
+
+@inline
+def _inflow(entries: Array, slots: Array, start: Any, end: Any) -> tuple[Any, Any]:
+    """Two sums of each kind, so that an addition need not wait for the one before."""
+    net = mass = more_net = more_mass = 0.0
+    while start + _ONE < end:
+        prefetch(entries, start + _STREAM_AHEAD)
+        first, second = entries[start], entries[start + _ONE]
+        net += first.weight * slots[first.other].net
+        mass += first.weight * slots[first.other].mass
+        more_net += second.weight * slots[second.other].net
+        more_mass += second.weight * slots[second.other].mass
+        start += _ONE + _ONE
+    if start < end:
+        prefetch(entries, start + _STREAM_AHEAD)
+        last = entries[start]
+        net += last.weight * slots[last.other].net
+        mass += last.weight * slots[last.other].mass
+    return net + more_net, mass + more_mass
+
+
+@kernel
+def sweep(flow: Flow, packed: Packed, run: Run) -> tuple[float, float, int]:
+    """Returns the sums of the residuals left, and the edges of the users who moved far."""
+    rules, start = flow.rules[0], np.uint64(0)
+    damping, slack = rules.damping, rules.epsilon / rules.tightening
+    left_net = left_mass = 0.0
+    busy = np.uint64(0)
+    for at in range(len(run.rows)):
+        row, slot, end = run.rows[at], run.slots[at], packed.ends[at]
+        net, mass = _inflow(packed.entries, run.slots, start, end)
+        if row.total > 0:
+            net, mass = row.net + damping * net, row.mass + damping * mass
+            step_net, step_mass = net - row.total * slot.net, mass - row.total * slot.mass
+            per_weight = 1 / row.total
+            slot.net, slot.mass = net * per_weight, mass * per_weight
+            left_net += row.late * step_net
+            left_mass += row.late * step_mass
+            far = max(abs(step_net), abs(step_mass)) > max(row.limit, slack * abs(mass))
+            busy += (end - start) * np.uint64(far)
+        start = end
+    return damping * left_net, damping * left_mass, int(np.int64(busy))
+
+
+@kernel
+def prepare(flow: Flow, packed: Packed, run: Run, patches: Array, growth: float) -> None:
+    """Let every sender grow by a part, and bring negative opinions and patches up to date."""
+    rules, senders = flow.rules[0], len(run.rows)
+    for at in range(senders):
+        sent, slot, blame = run.sent[at], run.slots[at], run.slots[senders + at]
+        slot.net += growth * (sent.net + slot.net)
+        slot.mass += growth * (sent.mass + slot.mass)
+        net, mass = sent.net + slot.net, sent.mass + slot.mass
+        blame.net, blame.mass = blame_between(sent.net, sent.mass, net, mass, rules.ramp)
+    for patch in patches:
+        if patch.target < len(packed.row_of) and packed.row_of[patch.target] >= 0:
+            row, slot = run.rows[packed.row_of[patch.target]], run.slots[patch.slot]
+            weight = rules.damping * patch.weight
+            row.net += weight * slot.net - patch.net
+            row.mass += weight * slot.mass - patch.mass
+            patch.net, patch.mass = weight * slot.net, weight * slot.mass
+
+
+@inline
+def _deliver(flow: Flow, user: Any, net: Any, mass: Any) -> None:
+    residual = flow.residuals[user]
+    residual.net += net
+    residual.mass += mass
+    bits.add(flow.waiting, user)
+
+
+@kernel
+def hand_back(flow: Flow, packed: Packed, run: Run, patches: Array) -> None:
+    """Deliver all that the run has sent, and let the senders hold what they sent it from."""
+    rules, start = flow.rules[0], np.uint64(0)
+    for at in range(len(packed.ends)):
+        net, mass = _inflow(packed.entries, run.slots, start, packed.ends[at])
+        start = packed.ends[at]
+        if at < len(run.rows):
+            run.rows[at].net, run.rows[at].mass = rules.damping * net, rules.damping * mass
+        else:
+            _deliver(flow, packed.user_of[at], rules.damping * net, rules.damping * mass)
+    for patch in patches:
+        slot, weight = run.slots[patch.slot], rules.damping * patch.weight
+        _deliver(flow, patch.target, weight * slot.net, weight * slot.mass)
+        if (patch.weight < 0) != (patch.slot >= len(run.rows)):  # It cancels what an entry sent.
+            node = flow.nodes[patch.target]
+            node.peak = max(node.peak, abs(weight * slot.mass))
+
+    for user, at in enumerate(packed.row_of):
+        coming = ahead(packed.row_of, user, 3)
+        prefetch(flow.nodes, (user + 3 * AHEAD) * (coming >= 0))
+        prefetch(run.rows, coming)
+        if at < 0:
+            continue
+        node, row, slot = flow.nodes[user], run.rows[at], run.slots[at]
+        if row.total == 0:
+            _deliver(flow, user, row.net, row.mass)
+            continue
+        unsent_net, unsent_mass = _unsent(node, row.total, rules)
+        net, mass = row.total * slot.net - unsent_net, row.total * slot.mass - unsent_mass
+        if abs(mass) + abs(net) < 1e-14 * abs(unsent_mass):  # Only rounding: nothing arrived.
+            net = mass = 0.0
+        node.sent_net += slot.net
+        node.sent_mass += slot.mass
+        _deliver(flow, user, row.net - net, row.mass - mass)
+        hold(flow, user, node.net + net, node.mass + mass)
+        bits.discard(flow.reshaped, user)
+        bits.add_if(flow.reshaped, user, node.mass < node.peak * COLLAPSE)

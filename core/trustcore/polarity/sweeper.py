@@ -1,0 +1,86 @@
+"""Decides how long to sweep, and when to pack the graph again.
+
+After a sweep, what is left is mostly one slow error that all share in proportion to their mass.
+Its size follows from the sum of the residuals, so the next sweep starts with it taken off. That
+halves the sweeps of a first load.
+"""
+
+import numpy as np
+
+from trustcore.graph.pairs import Adjacency, Changes
+from trustcore.polarity import lean, sweep
+from trustcore.polarity import packed as packing
+from trustcore.polarity.flow import Flow
+from trustcore.polarity.packed import PATCH, Packed
+from trustcore.storage.arrays import Array, grown
+
+_QUIET = 0.1
+"""Sweeping stops once the users who still move far have this part of the edges."""
+_MOST_SWEEPS = 24
+_PACKING_COST = 3.0
+"""In patches swept, for each edge."""
+_MOST_PATCHES = 1 / 24
+"""Changes for each edge. Those of users who have since become senders have to be pushed."""
+
+
+class Sweeper:
+    """Keeps the packed graph for as long as patching it is cheaper than packing again."""
+
+    def __init__(self) -> None:
+        self._packed: Packed | None = None
+        self._run = sweep.empty_run()
+        self._patches: Array = np.zeros(0, PATCH)
+        self._count = self._changes = self._patched = 0
+
+    def change(self, changes: Changes) -> None:
+        if self._packed is None:
+            return
+        self._changes += len(changes.source)
+        if self._changes > _MOST_PATCHES * len(self._packed.entries):
+            self.forget()
+        else:
+            self._patches = grown(self._patches, self._count + 2 * len(changes.source))
+            self._count = packing.patch(self._packed, changes, self._patches, self._count)
+
+    def forget(self) -> None:
+        """Have the next run pack the graph afresh."""
+        self._packed = None
+        self._count = self._changes = self._patched = 0
+
+    def lean(self, flow: Flow, graph: Adjacency, users: int) -> float:
+        """The `lean.error` of the residuals."""
+        return lean.error(*lean.sums(flow, self._current(flow, graph, users)))
+
+    def run(self, flow: Flow, graph: Adjacency, users: int, aim: float, budget: int) -> int:
+        """Sweep until few users move and the lean is under `aim`. Returns the work."""
+        if self._packed and self._patched > _PACKING_COST * len(self._packed.entries):
+            self.forget()
+        packed, patches = self._current(flow, graph, users), self._patches[: self._count]
+        senders, size = len(packed.shares), len(packed.entries) + len(packed.ends) + len(patches)
+        lengths = senders, senders, 2 * senders
+        self._run = sweep.Run(*map(grown, self._run, lengths))
+        run = sweep.Run(*(table[:length] for table, length in zip(self._run, lengths, strict=True)))
+
+        own = sweep.take(flow, graph, packed, run, patches)
+        sweeps, before = 0, np.inf
+        while True:
+            net, mass, busy = sweep.sweep(flow, packed, run)
+            sweeps += 1
+            if sweeps == _MOST_SWEEPS or (sweeps + 2) * size > budget:
+                break
+            if busy <= _QUIET * len(packed.entries) and lean.error(net, mass) <= aim:
+                break
+            # Doubling every mass would use up as much residual as their own, less what is left.
+            growth = mass / max(own - mass, own / 4) if own > 0 and abs(mass) < before else 0.0
+            before = abs(mass)
+            sweep.prepare(flow, packed, run, patches, growth)
+        sweep.prepare(flow, packed, run, patches[:0], 0.0)
+        sweep.hand_back(flow, packed, run, patches)
+        self._patched += (sweeps + 1) * self._count
+        return (sweeps + 1) * size
+
+    def _current(self, flow: Flow, graph: Adjacency, users: int) -> Packed:
+        if self._packed is None:
+            based = (flow.nodes["seed"][:users] != 0) | (flow.rules[0]["implicit"] != 0)
+            self._packed = packing.pack(graph, based)
+        return self._packed
