@@ -8,6 +8,7 @@ from trustcore.graph.pairs import Changes, PairGraph, pair_ends, pair_keys
 from trustcore.storage.arrays import Array, grown, is_blank, record
 from trustcore.storage.index import KeyIndex
 from trustcore.storage.jit import kernel
+from trustcore.storage.prefetch import ahead, prefetch
 
 MILLION = 1_000_000
 
@@ -28,6 +29,8 @@ def _fold(
 ) -> None:
     """Write to `amounts` what each event adds to its pair's weight."""
     for event in range(len(amounts)):
+        prefetch(votes, ahead(events.pair, event))
+        prefetch(ballots, ahead(events.ballot, event))
         pair, time = events.pair[event], events.time[event]
         value = np.int64(np.rint(events.value[event] * MILLION))
         if events.type[event] == _IS_RATING:

@@ -13,6 +13,7 @@ from trustcore.graph.rows import Rows
 from trustcore.storage.arrays import Array, grown
 from trustcore.storage.index import KeyIndex
 from trustcore.storage.jit import inline, kernel
+from trustcore.storage.prefetch import ahead, prefetch
 
 _HALF = np.uint64(32)
 
@@ -62,6 +63,18 @@ def _add(
 ) -> int:
     count = 0
     for step in range(len(pairs)):
+        far, near, next_ = ahead(pairs, step, 3), ahead(pairs, step, 2), ahead(pairs, step)
+        prefetch(keys, far)
+        prefetch(out_places, far)
+        prefetch(in_places, far)
+        if ahead(amounts, step, 2) != 0:
+            prefetch(graph.out_spans, keys[near] >> _HALF)
+            prefetch(graph.in_spans, np.uint32(keys[near]))
+            prefetch(graph.totals, keys[near] >> _HALF)
+        if ahead(amounts, step) != 0:
+            key = keys[next_]
+            prefetch(graph.out_entries, graph.out_spans[key >> _HALF].start + out_places[next_])
+            prefetch(graph.in_entries, graph.in_spans[np.uint32(key)].start + in_places[next_])
         if amounts[step] == 0:
             continue
         pair = pairs[step]

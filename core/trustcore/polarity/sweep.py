@@ -21,6 +21,7 @@ _ROW = record(net="f8", mass="f8", total="f8", limit="f4", late="f4")
 """Net and mass are what the sender has to pass on before anything more arrives."""
 _AMOUNT = record(net="f8", mass="f8")
 _STREAM_AHEAD = np.uint64(256)
+_SLOTS_AHEAD = np.uint64(48)
 _ONE = np.uint64(1)
 
 
@@ -70,8 +71,12 @@ def take(flow: Flow, graph: Adjacency, packed: Packed, run: Run, patches: Array)
 def _inflow(entries: Array, slots: Array, start: Any, end: Any) -> tuple[Any, Any]:
     """Two sums of each kind, so that an addition need not wait for the one before."""
     net = mass = more_net = more_mass = 0.0
+    final = np.uint64(len(entries) - 1)
     while start + _ONE < end:
         prefetch(entries, start + _STREAM_AHEAD)
+        coming = min(start + _SLOTS_AHEAD, final)
+        prefetch(slots, entries[coming].other)
+        prefetch(slots, entries[coming - _ONE].other)
         first, second = entries[start], entries[start + _ONE]
         net += first.weight * slots[first.other].net
         mass += first.weight * slots[first.other].mass
@@ -80,6 +85,7 @@ def _inflow(entries: Array, slots: Array, start: Any, end: Any) -> tuple[Any, An
         start += _ONE + _ONE
     if start < end:
         prefetch(entries, start + _STREAM_AHEAD)
+        prefetch(slots, entries[min(start + _SLOTS_AHEAD - _ONE, final)].other)
         last = entries[start]
         net += last.weight * slots[last.other].net
         mass += last.weight * slots[last.other].mass

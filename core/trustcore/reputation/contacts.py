@@ -20,6 +20,7 @@ from trustcore.settings import CommunitySettings
 from trustcore.storage import bits
 from trustcore.storage.arrays import Array, grown, record
 from trustcore.storage.jit import inline, kernel
+from trustcore.storage.prefetch import ahead, prefetch
 
 _CHANNEL = record(core_sum="f8", unit="f8", unit_core="f8")
 _AUDIENCE = record(told="f8", weight="f8", core_sum="f8", peak="f8", channels="i8")
@@ -37,6 +38,8 @@ class _Sums(NamedTuple):
 @kernel
 def _absorb(sums: _Sums, changes: Changes, moved: Array) -> None:
     for change in range(len(changes.source)):
+        prefetch(sums.channels, ahead(changes.source, change))
+        prefetch(sums.audiences, ahead(changes.target, change))
         source, target = changes.source[change], changes.target[change]
         old, new = changes.old[change], changes.new[change]
         channel, audience = sums.channels[source], sums.audiences[target]

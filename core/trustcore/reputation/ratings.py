@@ -11,6 +11,7 @@ from trustcore.settings import ReputationSettings
 from trustcore.storage import bits
 from trustcore.storage.arrays import Array, grown, record
 from trustcore.storage.jit import inline, kernel
+from trustcore.storage.prefetch import ahead, prefetch
 
 STANDING = record(
     rated="f8", rating="f8", history="f8", change="f8", core="f8", given="i8", received="i8"
@@ -52,6 +53,12 @@ def _fold(
 ) -> None:
     rules, length = all_rules[0], past.shape[1]
     for event in range(len(events.type)):
+        if ahead(events.type, event, 2) == _IS_RATING:
+            coming = ahead(events.target, event, 2)
+            prefetch(users, ahead(events.source, event, 2))
+            prefetch(users, coming)
+            prefetch(past, coming)
+            prefetch(harms, coming)
         if events.type[event] != _IS_RATING:
             continue
         i, j, value = events.source[event], events.target[event], events.value[event]

@@ -7,7 +7,7 @@ import numpy as np
 from trustcore.community import Community
 from trustcore.events import Event, interaction, rating, vote
 from truststream.bench.cold import Cold
-from truststream.bench.timing import Cost, Row, load, measure, run_window, summarise
+from truststream.bench.timing import Cost, Row, compare, load, measure, run_window, summarise
 from truststream.bench.workloads import KINDS, Graph
 
 _WINDOW = 100
@@ -18,7 +18,7 @@ def awkward(graph: Graph, contacts: Sequence[Graph], windows: int, checks: int) 
     yield {"load": "hub votes in every window", **_hub(graph, windows, checks)}
     yield {"load": "source flips a vote", **_source(graph, windows, checks, whole_row=False)}
     yield {"load": "source flips all votes", **_source(graph, windows, checks, whole_row=True)}
-    yield {"load": "interactions", **_interactions(contacts, windows, checks)}
+    yield from _interactions(contacts, windows, checks)
     yield {"load": "small communities", **_communities(min(1000, 10 * windows))}
 
 
@@ -47,7 +47,7 @@ def _source(graph: Graph, windows: int, checks: int, *, whole_row: bool) -> Row:
     return measure(community, news, checks)
 
 
-def _interactions(contacts: Sequence[Graph], windows: int, checks: int) -> Row:
+def _interactions(contacts: Sequence[Graph], windows: int, checks: int) -> Iterator[Row]:
     """Windows of 100 events. Every tenth is a rating, without which no core would differ."""
     random = np.random.default_rng(0)
     stream: list[Event] = []
@@ -58,9 +58,11 @@ def _interactions(contacts: Sequence[Graph], windows: int, checks: int) -> Row:
     stream[::10] = [rating(e.source, e.target, random.uniform(-0.5, 1)) for e in stream[::10]]
     held = min(windows * _WINDOW, len(stream) // 2)
     community, _ = load(contacts[0], 0)
-    run_window(community, [stream[:-held]])
+    first = run_window(community, [stream[:-held]])
+    yield {"load": "interactions, the first load", **compare(community, [first])}
     starts = range(len(stream) - held, len(stream), _WINDOW)
-    return measure(community, [stream[start : start + _WINDOW] for start in starts], checks)
+    news = [stream[start : start + _WINDOW] for start in starts]
+    yield {"load": "interactions", **measure(community, news, checks)}
 
 
 def _communities(count: int, rounds: int = 10, size: int = 10) -> Row:
