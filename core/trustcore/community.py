@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from trustcore import events
+from trustcore import events, packed
 from trustcore.drops.blame import PHRASES
 from trustcore.fold import CommunityFold
 from trustcore.results import Drop, Score, Window
@@ -116,6 +116,7 @@ class Community(CommunityFold):
 
 def warm_up() -> None:
     """Compile every kernel, or load it from numba's cache, so that no window waits for that."""
+    packed.warm_up()
     community = Community()
     ring = [events.vote("a", "b", 1, item="post", id="1"), events.vote("b", "a", 1)]
     community.apply([events.seed("a"), *ring])

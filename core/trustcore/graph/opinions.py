@@ -136,7 +136,8 @@ class Opinions:
 
     def restore(self, saved: dict[str, Array]) -> None:
         weights = saved["vote"] + saved.get("rating_total", 0.0)
-        weights = weights + np.bincount(saved["ballot_pair"], saved["ballot_value"], len(weights))
+        if len(ballots := saved["ballot_pair"]):
+            weights = weights + np.bincount(ballots, saved["ballot_value"], len(weights))
         self.graph.load(saved["pair"], weights)
         self.ballot_index.load(saved["ballot"])
         self._extend()

@@ -47,7 +47,8 @@ def pair_keys(source: Array | int, target: Array | int) -> Array:
 
 
 def pair_ends(keys: Array) -> tuple[Array, Array]:
-    return (keys >> _HALF).astype(np.int32), keys.astype(np.uint32).view(np.int32)
+    source = np.right_shift(keys, _HALF, out=np.empty(keys.shape, np.int32), casting="unsafe")
+    return source, keys.astype(np.int32)
 
 
 @kernel
@@ -94,6 +95,14 @@ def _add(
     return count
 
 
+@kernel
+def _sum_rows(graph: Adjacency, sources: int) -> None:
+    for source in range(sources):
+        span = graph.out_spans[source]
+        for place in range(span.start, span.start + span.length):
+            graph.totals[source] += abs(graph.out_entries[place].weight)
+
+
 class PairGraph:
     def __init__(self) -> None:
         self.index = KeyIndex()
@@ -134,10 +143,15 @@ class PairGraph:
     def load(self, keys: Array, weights: Array) -> None:
         """Fill an empty graph."""
         self.index.load(keys)
-        step = 1 << 20
-        for start in range(0, len(keys), step):
-            part = weights[start : start + step].astype(np.float64)
-            self.add(np.arange(start, start + len(part)), part)
+        self._grow_pairs(len(keys))
+        self._linked = len(keys)
+        source, target = pair_ends(keys)
+        rounded = weights.astype(np.float32)
+        self.outgoing.load(source, target, rounded, self._out_places)
+        self.incoming.load(target, source, rounded, self._in_places)
+        long = np.flatnonzero(rounded != weights)
+        self._rests[long] = weights[long] - rounded[long]
+        _sum_rows(self.adjacency, len(keys) and int(source.max()) + 1)
 
     def weights(self, pairs: Array | slice) -> Array:
         source, _ = pair_ends(self.keys[pairs])
@@ -155,10 +169,13 @@ class PairGraph:
         start, stop = self._linked, self.index.count
         if start == stop:
             return
-        self._out_places = grown(self._out_places, stop)
-        self._in_places = grown(self._in_places, stop)
-        self._rests = grown(self._rests, stop)
+        self._grow_pairs(stop)
         source, target = pair_ends(self.index.keys[start:stop])
         self.outgoing.append(source, target, self._out_places[start:stop])
         self.incoming.append(target, source, self._in_places[start:stop])
         self._linked = stop
+
+    def _grow_pairs(self, pairs: int) -> None:
+        self._out_places = grown(self._out_places, pairs)
+        self._in_places = grown(self._in_places, pairs)
+        self._rests = grown(self._rests, pairs)

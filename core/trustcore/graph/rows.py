@@ -53,6 +53,21 @@ def _append(
 
 
 @kernel
+def _place(
+    spans: Array, entries: Array, owners: Array, others: Array, weights: Array, places: Array
+) -> None:
+    """Add entries to rows that have room for them."""
+    for edge in range(len(owners)):
+        prefetch(spans, ahead(owners, edge, 4))
+        coming = spans[ahead(owners, edge, 2)]
+        prefetch(entries, coming.start + coming.length)
+        span = spans[owners[edge]]
+        entry = entries[span.start + span.length]
+        entry.other, entry.weight, places[edge] = others[edge], weights[edge], span.length
+        span.length += 1
+
+
+@kernel
 def _lay_out(spans: Array, rooms: Array, old: Array, new: Array) -> None:
     end = 0
     for row in range(len(spans)):
@@ -69,10 +84,10 @@ class Rows:
     def __init__(self) -> None:
         self.spans: Array = np.zeros(0, SPAN)
         self.entries: Array = np.zeros(0, ENTRY)
-        self._end = 0
+        self._rows = self._end = 0
 
     def grow(self, rows: int) -> None:
-        self.spans = grown(self.spans, rows)
+        self.spans, self._rows = grown(self.spans, rows), rows
 
     def append(self, owners: Array, others: Array, places: Array) -> None:
         """Add entries of weight 0, and write each one's place in its row to `places`."""
@@ -86,15 +101,22 @@ class Rows:
                 return
             self._compact(owners[done:])
 
+    def load(self, owners: Array, others: Array, weights: Array, places: Array) -> None:
+        """Like `append`, in one go and with the weights."""
+        self._compact(owners)
+        _place(self.spans, self.entries, owners, others, weights, places)
+
     def row(self, owner: int) -> Array:
         """A view of one row's entries, those of weight 0 included."""
         start = int(self.spans["start"][owner])
         return self.entries[start : start + int(self.spans["length"][owner])]
 
     def _compact(self, coming: Array) -> None:
-        rooms = np.bincount(coming, minlength=len(self.spans)) + self.spans["length"]
-        rooms += (rooms + 3) // 4
+        spans = self.spans[: self._rows]
+        rooms = np.bincount(coming, minlength=len(spans))
+        rooms += spans["length"]
+        rooms += (rooms + 5) // 6
         self._end = int(rooms.sum())
-        entries = zeros((self._end * 4 // 3 + len(self.spans) + 16,), ENTRY)
-        _lay_out(self.spans, rooms, self.entries, entries)
+        entries = zeros((self._end * 5 // 4 + len(spans) // 2 + 16,), ENTRY)
+        _lay_out(spans, rooms, self.entries, entries)
         self.entries = entries

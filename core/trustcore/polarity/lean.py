@@ -6,7 +6,7 @@ tolerance, except where the gate magnifies it. A few sweeps remove it.
 """
 
 from trustcore.polarity.flow import Flow
-from trustcore.polarity.packed import Packed
+from trustcore.polarity.layout import Packed
 from trustcore.storage.jit import kernel
 
 BEARABLE = 8.0
@@ -17,8 +17,7 @@ BEARABLE = 8.0
 def sums(flow: Flow, packed: Packed) -> tuple[float, float]:
     """The net and mass residuals that are on their way to the hubs."""
     net = mass = 0.0
-    for user, row in enumerate(packed.row_of if len(packed.shares) else packed.row_of[:0]):
-        reach = packed.shares[max(row, 0)].reach * (row >= 0)
+    for user, reach in enumerate(packed.reach):
         net += reach * flow.residuals[user].net
         mass += reach * flow.residuals[user].mass
     return net, mass

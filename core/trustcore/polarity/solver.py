@@ -131,6 +131,7 @@ class PolaritySolver:
 
     def snapshot(self) -> dict[str, Array]:
         """The seeds, and the solution so far, which only makes the next solve quicker."""
+        self._sweeper.rest()  # Makes room for the copies that a snapshot is made of.
         sources = np.flatnonzero(self.seeds)
         saved = {"source": sources, "weight": self.seeds[sources]}
         if self._warm:

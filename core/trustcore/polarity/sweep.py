@@ -11,7 +11,7 @@ import numpy as np
 
 from trustcore.graph.pairs import Adjacency
 from trustcore.polarity.flow import COLLAPSE, Flow, base_of, blame_between, hold
-from trustcore.polarity.packed import Packed
+from trustcore.polarity.layout import Packed
 from trustcore.storage import bits
 from trustcore.storage.arrays import Array, record
 from trustcore.storage.jit import inline, kernel
@@ -58,7 +58,7 @@ def take(flow: Flow, graph: Adjacency, packed: Packed, run: Run, patches: Array)
         own += abs(base_of(node, flow.rules[0]))
         net, mass = _unsent(node, row.total, flow.rules[0])
         row.net, row.mass = residual.net + net, residual.mass + mass
-        row.limit, row.late = flow.limits[user], packed.shares[at].late
+        row.limit, row.late = flow.limits[user], packed.late[at]
         run.sent[at].net, run.sent[at].mass = node.sent_net, node.sent_mass
     for slot in run.slots:
         slot.net = slot.mass = 0.0

@@ -8,10 +8,9 @@ halves the sweeps of a first load.
 import numpy as np
 
 from trustcore.graph.pairs import Adjacency, Changes
-from trustcore.polarity import lean, sweep
-from trustcore.polarity import packed as packing
+from trustcore.polarity import layout, lean, sweep
 from trustcore.polarity.flow import Flow
-from trustcore.polarity.packed import PATCH, Packed
+from trustcore.polarity.layout import PATCH, Packed
 from trustcore.storage.arrays import Array, grown
 
 _QUIET = 0.1
@@ -40,12 +39,16 @@ class Sweeper:
             self.forget()
         else:
             self._patches = grown(self._patches, self._count + 2 * len(changes.source))
-            self._count = packing.patch(self._packed, changes, self._patches, self._count)
+            self._count = layout.patch(self._packed, changes, self._patches, self._count)
 
     def forget(self) -> None:
         """Have the next run pack the graph afresh."""
         self._packed = None
         self._count = self._changes = self._patched = 0
+
+    def rest(self) -> None:
+        """Give back the memory that only a run needs."""
+        self._run = sweep.empty_run()
 
     def lean(self, flow: Flow, graph: Adjacency, users: int) -> float:
         """The `lean.error` of the residuals."""
@@ -56,7 +59,7 @@ class Sweeper:
         if self._packed and self._patched > _PACKING_COST * len(self._packed.entries):
             self.forget()
         packed, patches = self._current(flow, graph, users), self._patches[: self._count]
-        senders, size = len(packed.shares), len(packed.entries) + len(packed.ends) + len(patches)
+        senders, size = len(packed.late), len(packed.entries) + len(packed.ends) + len(patches)
         lengths = senders, senders, 2 * senders
         self._run = sweep.Run(*map(grown, self._run, lengths))
         run = sweep.Run(*(table[:length] for table, length in zip(self._run, lengths, strict=True)))
@@ -82,5 +85,5 @@ class Sweeper:
     def _current(self, flow: Flow, graph: Adjacency, users: int) -> Packed:
         if self._packed is None:
             based = (flow.nodes["seed"][:users] != 0) | (flow.rules[0]["implicit"] != 0)
-            self._packed = packing.pack(graph, based)
+            self._packed = layout.pack(graph, based)
         return self._packed

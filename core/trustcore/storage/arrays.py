@@ -1,9 +1,7 @@
 """Arrays that grow. Memory that was never written is never resident, so spare room is free."""
 
-import contextlib
 import math
 import mmap
-import sys
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,7 +12,6 @@ Array: TypeAlias = NDArray[Any]
 _CACHE_LINE = 64
 _MAPPED = 1 << 20
 """From this many bytes on, an array gets pages of its own."""
-_HUGE = 4 << 20
 
 
 def zeros(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
@@ -28,11 +25,7 @@ def zeros(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
         memory = np.zeros(size + _CACHE_LINE, np.uint8)
         start = -memory.__array_interface__["data"][0] % _CACHE_LINE
         return np.ndarray(shape, dtype, memory, start)
-    pages = mmap.mmap(-1, size, access=mmap.ACCESS_COPY)
-    if size >= _HUGE and sys.platform == "linux":
-        with contextlib.suppress(OSError):  # A kernel without huge pages.
-            pages.madvise(mmap.MADV_HUGEPAGE)
-    return np.ndarray(shape, dtype, pages)
+    return np.ndarray(shape, dtype, mmap.mmap(-1, size, access=mmap.ACCESS_COPY))
 
 
 def is_blank(array: Array) -> bool:

@@ -83,7 +83,7 @@ def _journal(edges: int) -> list[Record]:
     records: list[Record] = []
     for number, pair in enumerate(pairs.tolist()):
         make = rating if number % 2 else vote
-        value = 1 if number % 12 > 1 else -1
+        value = 1.0 if number % 12 > 1 else -1.0
         events.append(make(str(pair // users), str(pair % users), value, time=now, id=str(number)))
         if len(events) == _EVENTS_PER_RECORD or number == len(pairs) - 1:
             first = len(records) * _EVENTS_PER_RECORD

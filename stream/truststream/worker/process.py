@@ -16,7 +16,6 @@ from prometheus_client import disable_created_metrics
 from redis.exceptions import AuthenticationError
 
 import truststream.web
-from trustcore import packed
 from trustcore.community import Community, warm_up
 from truststream import cluster, metrics
 from truststream.checkpoint.shelf import Shelf
@@ -63,7 +62,6 @@ class Worker:
             if layout := await self._first_contact():
                 log.info("Serving %s. Kafka is %s, Redis is %s", url, *self._addresses)
                 await asyncio.to_thread(warm_up)
-                await asyncio.to_thread(packed.warm_up)
                 gc.freeze()
                 await self._serve(url, layout)
                 log.info("Stopped")

@@ -17,7 +17,6 @@ from trustcore.storage.prefetch import ahead
 
 PATCH = record(slot="u4", target="u4", weight="f8", net="f8", mass="f8")
 """Net and mass are what the patch has delivered so far in a run of sweeps."""
-_SHARES = record(reach="f4", late="f4")
 
 
 class Packed(NamedTuple):
@@ -32,14 +31,15 @@ class Packed(NamedTuple):
     user_of: Array
     ends: Array
     entries: Array
-    shares: Array
-    """By sender: about what part of their mass gets to the hubs, where it matters to everyone,
-    and what part gets there only in the next sweep. A closed clique has neither."""
+    reach: Array
+    """By user: about what part of their mass gets to the hubs, where it matters to everyone."""
+    late: Array
+    """By sender: the part that gets there only in the next sweep. A closed clique has neither."""
 
 
 @kernel
 def _fill(graph: Adjacency, packed: Packed) -> int:
-    senders, end = len(packed.shares), 0
+    senders, end = len(packed.late), 0
     for row, user in enumerate(packed.user_of):
         expect_row(graph.in_entries, graph.in_spans[ahead(packed.user_of, row)])
         span = graph.in_spans[user]
@@ -55,14 +55,14 @@ def _fill(graph: Adjacency, packed: Packed) -> int:
 @kernel
 def _weigh(graph: Adjacency, packed: Packed) -> None:
     """Hubs are the first rows, which hold half the entries. Others reach them by earlier rows."""
-    senders, start = len(packed.shares), 0
+    senders, start = len(packed.late), 0
     for row in range(senders):
-        own, total = packed.shares[row], graph.totals[packed.user_of[row]]
-        own.late /= total
-        own.reach = reach = 1.0 if 2 * start < len(packed.entries) else own.late
+        user = packed.user_of[row]
+        packed.late[row] /= graph.totals[user]
+        packed.reach[user] = reach = 1.0 if 2 * start < len(packed.entries) else packed.late[row]
         for entry in packed.entries[start : packed.ends[row]]:
             sender = entry.other - senders * (entry.weight < 0)
-            packed.shares[np.uint64(sender)].late += abs(entry.weight) * reach * (sender > row)
+            packed.late[np.uint64(sender)] += abs(entry.weight) * reach * (sender > row)
         start = int(np.int64(packed.ends[row]))
 
 
@@ -79,8 +79,8 @@ def pack(graph: Adjacency, based: Array) -> Packed:
     row_of[senders] = np.arange(len(senders))
     user_of = np.concatenate([senders, np.flatnonzero(~sends & (voters > 0))]).astype(np.uint32)
     entries = zeros((int(voters.sum()) + 1,), ENTRY)
-    ends, shares = np.empty(len(user_of), np.uint64), np.zeros(len(senders), _SHARES)
-    packed = Packed(row_of, user_of, ends, entries, shares)
+    parts = np.zeros(users, np.float32), np.zeros(len(senders), np.float32)
+    packed = Packed(row_of, user_of, np.empty(len(user_of), np.uint64), entries, *parts)
     packed = packed._replace(entries=entries[: _fill(graph, packed)])
     _weigh(graph, packed)
     return packed
@@ -96,7 +96,7 @@ def patch(packed: Packed, changes: Changes, patches: Array, count: int) -> int:
         for weight, sign in ((changes.old[change], -1), (changes.new[change], 1)):
             if weight != 0:
                 entry = patches[count]
-                entry.slot = packed.row_of[source] + len(packed.shares) * (weight < 0)
+                entry.slot = packed.row_of[source] + len(packed.late) * (weight < 0)
                 entry.target, entry.weight = changes.target[change], sign * weight
                 count += 1
     return count
