@@ -1,8 +1,10 @@
 """Every user's current scores beside their published ones, and the search for who changed."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from trustcore.results import REPUTATION, TRUST
+from trustcore.results import CONFIDENCE, REPUTATION, TRUST
 from trustcore.storage import bits
 from trustcore.storage.arrays import Array, grown
 from trustcore.storage.jit import kernel
@@ -10,6 +12,14 @@ from trustcore.storage.prefetch import ahead, prefetch
 
 _WIDTH = 8
 """Rows are padded to one cache line."""
+
+
+class News(NamedTuple):
+    """By changed user, as in a `Window`."""
+
+    scores: Array
+    previous: Array
+    trust_only: Array
 
 
 @kernel
@@ -30,17 +40,18 @@ def _find_changed(
 
 
 @kernel
-def _publish(
-    changed: Array, current: Array, published: Array, held: Array, scores: Array, previous: Array
-) -> None:
+def _publish(changed: Array, current: Array, published: Array, held: Array, news: News) -> None:
+    scores, previous, trust_only = news
     for row in range(len(changed)):
         prefetch(current, ahead(changed, row, 2))
         prefetch(published, ahead(changed, row, 2))
         user = changed[row]
         previous[row, 0], previous[row, 1] = published[user, TRUST], published[user, REPUTATION]
+        same = held[user]
         for column in range(scores.shape[1]):
+            same &= (column <= CONFIDENCE) | (published[user, column] == current[user, column])
             published[user, column] = scores[row, column] = current[user, column]
-        held[user] = True
+        held[user], trust_only[row] = True, same
 
 
 class Board:
@@ -69,15 +80,16 @@ class Board:
         self.current[: self._users, column] = values
         bits.add_range(self.stale, 0, self._users)
 
-    def publish(self, alive: Array) -> tuple[Array, Array, Array]:
-        """The users to write, their scores, and their previous trust and reputation."""
+    def publish(self, alive: Array) -> tuple[Array, News]:
+        """The users to write, and what to write of them."""
         tables = self.current, self._published, self._held
         users = bits.drain(self.stale)
         count = _find_changed(users, *tables, alive, self._min_change)
         changed = users[:count]
         scores, previous = np.empty((count, len(self.newcomer))), np.empty((count, 2))
-        _publish(changed, *tables, scores, previous)
-        return changed, scores, previous
+        news = News(scores, previous, np.empty(count, np.bool_))
+        _publish(changed, *tables, news)
+        return changed, news
 
     def forget_published(self) -> None:
         self._held[:] = False

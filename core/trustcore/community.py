@@ -52,12 +52,12 @@ class Community(CommunityFold):
         if not converged:
             nobody = np.zeros((0, len(self.fields))), np.zeros((0, 2))
             return Window(*totals, [], *nobody, [], [], self._solver.work)
-        changed, scores, previous = self._board.publish(self._users.alive)
+        changed, (scores, previous, trust_only) = self._board.publish(self._users.alive)
         drops = self._drops(changed, scores, previous)
         erased, self._erased = list(self._erased), {}
         self._unpublished = False
-        users = self._users.named(changed)
-        return Window(*totals, users, scores, previous, erased, drops, self._solver.work)
+        users, work = self._users.named(changed), self._solver.work
+        return Window(*totals, users, scores, previous, erased, drops, work, trust_only)
 
     def forget_published(self) -> None:
         """Assume that the store holds nobody and announced no drop, until told otherwise.

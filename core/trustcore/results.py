@@ -66,6 +66,8 @@ class Window:
     drops: list[Drop]
     work: int
     """Users and edges that the solver visited."""
+    trust_only: Array | None = None
+    """For each changed user: whether all but trust and confidence are as last published."""
 
 
 @dataclass(slots=True)

@@ -29,6 +29,7 @@ _SWEEP_OVERHEAD = 5000
 """In edges pushed: what a run of sweeps costs however small the graph."""
 _AIM = 0.5
 """Sweeps take the lean down to this part of what is bearable."""
+_NO_LIMIT = 1e18
 _SMALL_GRAPH = 200_000
 """Below this many edges, accuracy is cheap and errors have fewer paths to average over."""
 _REFOCUS_SWEEPS = 10
@@ -96,35 +97,14 @@ class PolaritySolver:
         After `sweeps` passes' worth of work it returns False and leaves the board as it was.
         """
         graph = self._graph.adjacency
-        budget = int(min(sweeps * self._size(), 1e18)) + 1
         self.work = 0
         if not self._warm:
             self._start_cold()
         elif self._pushed > _REFOCUS_SWEEPS * self._size() or focus.is_overdone(self.flow, graph):
             self._pushed = 0
             focus.forget_care(self.flow, graph, self._users)
-        crowd, levelled = _CROWD * self._graph.index.count + _SWEEP_OVERHEAD, math.inf
-        while True:
-            left = budget - self.work
-            work, converged = push.push(
-                self.flow, graph, self._scratch, left, int(min(crowd, left))
-            )
-            self.work += work
-            self._pushed += work
-            if not converged:
-                crowd *= 1.5
-            elif not self._in_focus():
-                continue
-            # A lean that sweeping did not lower is rounding, and another try would never end.
-            elif not self._is_level() and self._lean < 0.95 * levelled:
-                levelled = self._lean
-            elif self._scale_holds():
-                break
-            else:
-                continue
-            if self.work >= budget:
-                return False
-            self._sweep(budget - self.work)
+        if not self._converge(int(min(sweeps * self._size(), _NO_LIMIT)) + 1):
+            return False
         self._work_done += self.work
         self._read_out()
         return True
@@ -160,6 +140,35 @@ class PolaritySolver:
         self._sweep(0)
         self._sweeper.lean(self.flow, graph, self._users)
         self.change(self._graph.add(np.zeros(0, np.int64), np.zeros(0)))
+
+    def _converge(self, budget: int) -> bool:
+        """Push, and sweep where that is quicker or the residuals lean, until every test passes."""
+        crowd, levelled = _CROWD * self._graph.index.count + _SWEEP_OVERHEAD, math.inf
+        last_call = budget - 2 * self._size()  # The shortest run of sweeps takes two passes.
+        while True:
+            if not self._push(budget - self.work, crowd if self.work <= last_call else _NO_LIMIT):
+                crowd *= 1.5
+                if last_call < self.work < budget:
+                    continue
+            elif not self._in_focus():
+                continue
+            # A lean that sweeping did not lower is rounding, and another try would never end.
+            elif not self._is_level() and self._lean < 0.95 * levelled:
+                levelled = self._lean
+            elif self._scale_holds():
+                return True
+            else:
+                continue
+            if self.work > last_call:
+                return False
+            self._sweep(budget - self.work)
+
+    def _push(self, budget: int, crowd: float) -> bool:
+        graph, most = self._graph.adjacency, int(min(crowd, _NO_LIMIT))
+        work, converged = push.push(self.flow, graph, self._scratch, budget, most)
+        self.work += work
+        self._pushed += work
+        return converged
 
     def _sweep(self, budget: int) -> None:
         graph, aim = self._graph.adjacency, _AIM * self._bearable_lean()

@@ -113,6 +113,9 @@ class Writer:
                     fields=self._fields,
                     ranks={rank: self._moved(rank, scores, previous) for rank in self._ranks},
                     users=users,
+                    trust_only=[]
+                    if window.trust_only is None
+                    else window.trust_only[rows].tolist(),
                     values=self._texts(scores),
                     previous=self._texts(previous),
                     drops=[self._entry(drop, is_live(drop)) for drop in theirs],

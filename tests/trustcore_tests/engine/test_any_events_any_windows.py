@@ -55,7 +55,9 @@ def follow(community, store):
         window = community.window()
     for name in window.erased:
         store.pop(name, None)
-    store.update(zip(window.changed, window.scores, strict=True))
+    for name, row, trust_only in zip(window.changed, window.scores, window.trust_only, strict=True):
+        assert not trust_only or (store[name][2:] == row[2:]).all()
+        store[name] = row
 
 
 def check(community, store, oracle):

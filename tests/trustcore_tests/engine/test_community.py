@@ -127,3 +127,13 @@ def test_cycle_closes_before_the_first_counted_event_past_the_boundary():
 def test_bad_setting_is_named(settings, complaint):
     with pytest.raises(msgspec.ValidationError, match=complaint):
         msgspec.convert(settings, CommunitySettings)
+
+
+def test_window_says_whose_news_is_only_trust_and_confidence():
+    community = Community()
+    community.apply([events.seed("ann"), *(events.vote("ann", user, 1) for user in ("bob", "cy"))])
+    assert not community.window().trust_only.any()
+    community.apply([events.vote("ann", "bob", -1), events.rating("ann", "cy", -1)])
+    window = community.window()
+    flags = dict(zip(window.changed, window.trust_only, strict=True))
+    assert (flags["bob"], flags["cy"]) == (True, False)

@@ -94,6 +94,15 @@ def test_ring_that_is_cut_off_after_packing_returns_to_exactly_zero(always_sweep
         ].any()
 
 
+@pytest.mark.parametrize("cap", [1e-6, 1, 2.5, 6])
+def test_sweeps_keep_to_the_work_cap(cap):
+    graph, community = Graph.power_law(3000), Community(CommunitySettings(max_sweeps=cap))
+    community.apply([*graph.seeds(), *graph.votes(slice(None))])
+    window = community.window()
+    assert not window.converged
+    assert window.work < (cap + 0.5) * (len(graph) + 3000)
+
+
 def test_a_large_window_is_swept_and_a_single_vote_is_pushed(monkeypatch):
     monkeypatch.setattr(solver, "_SMALL_GRAPH", 1)
     graph, community = Graph.power_law(5000), Community()

@@ -139,3 +139,25 @@ async def test_a_chunk_that_fails_half_way_keeps_the_status_back(link, prefix, b
     with pytest.raises(StoreError, match="WRONGTYPE"):
         await write(writer, {f"u{n}": -n / 1e4 for n in range(9 * CHUNK)})
     assert not await link.call("EXISTS", writer.lease.keys.status)
+
+
+async def test_news_of_trust_alone_leaves_the_other_fields_unless_the_user_is_gone(link, prefix):
+    writer, keys = await holder(link, prefix), Keys(prefix, "default")
+    await write(writer, {"ann": 0.1, "bob": 0.2})
+    await link.call("HSET", keys.user("ann"), "history", "untouched")
+    await link.call("DEL", keys.user("bob"))
+    await link.call("ZREM", keys.rank("reputation"), "bob")
+    news = window({"ann": 0.3, "bob": 0.4})
+    news.previous[:, 1], news.trust_only = 0.25, np.array([True, True])
+    await writer.write(news, 8, lambda drop: True)
+    held = [
+        list(
+            map(
+                bytes.decode,
+                await link.call("HMGET", keys.user(user), "trust", "history", "window"),
+            )
+        )
+        for user in ("ann", "bob")
+    ]
+    assert held == [["0.3", "untouched", "8"], ["0.4", "1e-6", "8"]]
+    await writer.check()

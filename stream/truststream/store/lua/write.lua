@@ -9,13 +9,20 @@ for i, name in ipairs(fields) do
   hash[2 * i - 1], column[name] = name, i
 end
 hash[2 * width + 1], hash[2 * width + 2] = 'window', window
-local trust, reputation = column.trust, column.reputation
+local trust, confidence, reputation = column.trust, column.confidence, column.reputation
+local trust_only = input.trust_only
 
 local new, prefix, changes = {}, base .. 'user:', base .. 'changes'
 for n = 1, #users do
   local user, row = users[n], (n - 1) * width
-  for i = 1, width do hash[2 * i] = values[row + i] end
-  if call('HSET', prefix .. user, unpack(hash)) > 0 then new[n] = true end
+  local key = prefix .. user
+  -- HSET counts the fields that it had to add. If any were missing, the rest may be too.
+  local whole = not trust_only[n] or call('HSET', key, 'trust', values[row + trust],
+    'confidence', values[row + confidence], 'window', window) > 0
+  if whole then
+    for i = 1, width do hash[2 * i] = values[row + i] end
+    if call('HSET', key, unpack(hash)) > 0 then new[n] = true end
+  end
   call('XADD', changes, '*',
     'user', user, 'trust', values[row + trust], 'reputation', values[row + reputation],
     'previous_trust', previous[2 * n - 1], 'previous_reputation', previous[2 * n], 'window', window)
