@@ -45,6 +45,7 @@ _RULES = record(
     faint="f8",  # A mass whose confidence is a quarter of the tolerance.
     most_need="f8",  # No user at the gate needs more care than this.
     most_care="f8",  # The most that was given since care was last forgotten.
+    unaudited="f8",  # The largest need that was met since the last audit.
     tightening="f8",  # Every limit is this many times tighter than usual.
 )
 

@@ -34,7 +34,7 @@ _MOST_CARE = 1e13
 _NEEDY = 4
 _COSTLY = 150
 """Care, times ε, from which it counts as much, and as worth a pass over the users to undo."""
-_MARGIN = 20
+_MARGIN = 30
 """A polarity's error can be many times the user's own limit, since errors upstream add to it."""
 _STEP = 1.5
 """Care is given with this much to spare, so that small moves need no new pass upstream."""
@@ -51,8 +51,10 @@ def _care_at_gate(flow: Flow, user: int, weight: Any, target: int) -> Any:
 
 
 @inline
-def _need(flow: Flow, graph: Adjacency, user: int) -> Any:
+def need_of(flow: Flow, graph: Adjacency, user: int) -> Any:
     """The care that the most delicate target of a user near the gate calls for."""
+    if not near_gate(flow.nodes[user], flow.rules[0]):
+        return 0.0
     span, care = graph.out_spans[user], 0.0
     for place in range(span.start, span.start + span.length):
         entry = graph.out_entries[place]
@@ -76,6 +78,7 @@ def _meet_need(flow: Flow, graph: Adjacency, caring: Array, user: int, need: Any
     rules = flow.rules[0]
     if need * rules.epsilon > _NEEDY:
         rules.most_need = max(rules.most_need, need)
+        rules.unaudited = max(rules.unaudited, need)
         bits.add(flow.needy, user)
     _give(flow, graph, caring, user, need)
 
@@ -90,7 +93,7 @@ def _look_at(flow: Flow, graph: Adjacency, caring: Array, user: int) -> None:
     node.focused_opening = 0
     if near_gate(node, rules):
         node.focused_opening = opening(node, rules)
-        _meet_need(flow, graph, caring, user, _need(flow, graph, user))
+        _meet_need(flow, graph, caring, user, need_of(flow, graph, user))
 
 
 @inline
@@ -105,11 +108,14 @@ def _pass_upstream(flow: Flow, graph: Adjacency, caring: Array, user: int) -> No
         elif entry.weight >= 0:
             continue
         voter = flow.nodes[entry.other]
-        if entry.weight < 0 and near_gate(voter, rules):
+        on_ramp = entry.weight < 0 and near_gate(voter, rules)
+        if on_ramp:
             at_gate = _care_at_gate(flow, entry.other, entry.weight, user)
             _meet_need(flow, graph, caring, entry.other, at_gate)
-        if node.care > 0 and (entry.weight > 0 or voter.sent_net > 0):
+        if node.care > 0 and (on_ramp or entry.weight > 0 or voter.sent_net > 0):
             part = min(abs(entry.weight) * voter.sent_mass * per_mass, rules.damping)
+            if on_ramp:
+                part = min(part / max(rules.ramp, 1e-9), 1.0)
             root = rough_cube_root(part)
             _give(flow, graph, caring, entry.other, node.care / _STEP * min(root * root, 1.0))
 
@@ -121,7 +127,7 @@ def reassess(flow: Flow, graph: Adjacency) -> None:
     rules.most_need = 0.0
     user = bits.find(flow.needy, 0)
     while user >= 0:
-        need = _need(flow, graph, user) if near_gate(flow.nodes[user], rules) else 0.0
+        need = need_of(flow, graph, user)
         if need * rules.epsilon > _NEEDY:
             rules.most_need = max(rules.most_need, need)
         else:

@@ -6,9 +6,9 @@ import numpy as np
 
 from trustcore.board import Board
 from trustcore.graph.pairs import Changes, PairGraph
-from trustcore.polarity import focus, lean, push, readout
+from trustcore.polarity import audit, focus, lean, push, readout
 from trustcore.polarity.flow import empty_flow, grown_flow, renew_limits
-from trustcore.polarity.sweeper import Sweeper
+from trustcore.polarity.sweeper import Goal, Sweeper
 from trustcore.settings import CommunitySettings
 from trustcore.storage import bits
 from trustcore.storage.arrays import Array, grown
@@ -29,6 +29,8 @@ _SWEEP_OVERHEAD = 5000
 """In edges pushed: what a run of sweeps costs however small the graph."""
 _AIM = 0.5
 """Sweeps take the lean down to this part of what is bearable."""
+_REMEDIES = 2, 4, 8, 16, 24
+"""The least sweeps of each try at an error that is not bearable. What outlasts them is rounding."""
 _NO_LIMIT = 1e18
 _SMALL_GRAPH = 200_000
 """Below this many edges, accuracy is cheap and errors have fewer paths to average over."""
@@ -48,7 +50,7 @@ class PolaritySolver:
         self._tallied, self._judged, self._caring = (bits.empty() for _ in range(3))
         self._work_done = self._pushed = 0
         self._sweeper = Sweeper()
-        self._lean, self._lean_at = 0.0, -math.inf
+        self._lean, self._checked_at = 0.0, -math.inf
         self._rules = self.flow.rules[0]
         self._rules["damping"] = settings.polarity.damping
         self._rules["ramp"] = settings.polarity.ramp
@@ -137,31 +139,31 @@ class PolaritySolver:
         graph = self._graph.adjacency
         focus.forget_care(self.flow, graph, self._users)
         focus.reassess(self.flow, graph)
-        self._sweep(0)
+        audit.passes(self.flow, graph, audit.stack(), 1)
+        self._sweep(1, 0)
         self._sweeper.lean(self.flow, graph, self._users)
         self.change(self._graph.add(np.zeros(0, np.int64), np.zeros(0)))
 
     def _converge(self, budget: int) -> bool:
         """Push, and sweep where that is quicker or the residuals lean, until every test passes."""
-        crowd, levelled = _CROWD * self._graph.index.count + _SWEEP_OVERHEAD, math.inf
+        crowd, remedies = _CROWD * self._graph.index.count + _SWEEP_OVERHEAD, list(_REMEDIES)
         last_call = budget - 2 * self._size()  # The shortest run of sweeps takes two passes.
         while True:
             if not self._push(budget - self.work, crowd if self.work <= last_call else _NO_LIMIT):
-                crowd *= 1.5
+                crowd, sweeps = 1.5 * crowd, 1
                 if last_call < self.work < budget:
                     continue
             elif not self._in_focus():
                 continue
-            # A lean that sweeping did not lower is rounding, and another try would never end.
-            elif not self._is_level() and self._lean < 0.95 * levelled:
-                levelled = self._lean
+            elif remedies and not self._is_bearable():
+                sweeps = remedies.pop(0)
             elif self._scale_holds():
                 return True
             else:
                 continue
             if self.work > last_call:
                 return False
-            self._sweep(budget - self.work)
+            self._sweep(sweeps, budget - self.work)
 
     def _push(self, budget: int, crowd: float) -> bool:
         graph, most = self._graph.adjacency, int(min(crowd, _NO_LIMIT))
@@ -170,10 +172,10 @@ class PolaritySolver:
         self._pushed += work
         return converged
 
-    def _sweep(self, budget: int) -> None:
-        graph, aim = self._graph.adjacency, _AIM * self._bearable_lean()
-        self.work += self._sweeper.run(self.flow, graph, self._users, aim, budget)
-        self._lean_at = -math.inf
+    def _sweep(self, sweeps: int, budget: int) -> None:
+        goal = Goal(sweeps, _AIM * self._bearable_lean(), budget)
+        self.work += self._sweeper.run(self.flow, self._graph.adjacency, self._users, goal)
+        self._checked_at = -math.inf
 
     def _read_out(self) -> None:
         readings, judged, board = self.readings, self._judged, self._board
@@ -201,7 +203,7 @@ class PolaritySolver:
         self._rules["tightening"] = 1
         self._mass = self._mass_log = 0.0
         self._sweeper.forget()
-        self._warm, self._lean_at = True, -math.inf
+        self._warm, self._checked_at = True, -math.inf
         self._set_scale(0.0)
 
     def _in_focus(self) -> bool:
@@ -213,17 +215,26 @@ class PolaritySolver:
             focus.focus(flow, graph, self._caring) or focus.tighten(flow, graph, self._users)
         )
 
-    def _is_level(self) -> bool:
-        """Whether the neediest user can bear the error that all share."""
+    def _is_bearable(self) -> bool:
+        """Whether the users at the gate can bear the errors that reach them from afar."""
+        flow, graph, work = self.flow, self._graph.adjacency, self._work_done + self.work
         if self._bearable_lean() == math.inf:
             return True
-        work, graph = self._work_done + self.work, self._graph.adjacency
-        # Measuring takes a pass over the users, so it waits for about as much other work.
-        if work - self._lean_at > self._users / 4:
-            self._lean, self._lean_at = self._sweeper.lean(self.flow, graph, self._users), work
+        # Looking takes a pass over the users, so it waits for about as much other work.
+        due = work - self._checked_at > self._users / 4
+        if due:
+            self._lean = self._sweeper.lean(flow, graph, self._users)
         if self._lean > self._bearable_lean():
-            focus.reassess(self.flow, graph)
-        return self._lean <= self._bearable_lean()
+            focus.reassess(flow, graph)
+        if self._lean > self._bearable_lean():
+            return False
+        if due or self._rules["unaudited"] * self._rules["epsilon"] > audit.BEARABLE:
+            if not audit.passes(flow, graph, audit.stack(), self._size()):
+                return False
+            self._rules["unaudited"] = 0
+        if due:
+            self._checked_at = work
+        return True
 
     def _bearable_lean(self) -> float:
         leak, care = 1 - self._settings.polarity.damping, float(self._rules["most_need"])

@@ -5,6 +5,8 @@ Its size follows from the sum of the residuals, so the next sweep starts with it
 halves the sweeps of a first load.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from trustcore.graph.pairs import Adjacency, Changes
@@ -20,6 +22,15 @@ _PACKING_COST = 3.0
 """In patches swept, for each edge."""
 _MOST_PATCHES = 1 / 24
 """Changes for each edge. Those of users who have since become senders have to be pushed."""
+
+
+class Goal(NamedTuple):
+    sweeps: int
+    """At least this many,"""
+    lean: float
+    """and until the `lean.error` is under this,"""
+    budget: int
+    """unless that takes more work than this."""
 
 
 class Sweeper:
@@ -54,8 +65,8 @@ class Sweeper:
         """The `lean.error` of the residuals."""
         return lean.error(*lean.sums(flow, self._current(flow, graph, users)))
 
-    def run(self, flow: Flow, graph: Adjacency, users: int, aim: float, budget: int) -> int:
-        """Sweep until few users move and the lean is under `aim`. Returns the work."""
+    def run(self, flow: Flow, graph: Adjacency, users: int, goal: Goal) -> int:
+        """Sweep until few users move and the goal is met. Returns the work."""
         if self._packed and self._patched > _PACKING_COST * len(self._packed.entries):
             self.forget()
         packed, patches = self._current(flow, graph, users), self._patches[: self._count]
@@ -69,9 +80,10 @@ class Sweeper:
         while True:
             net, mass, busy = sweep.sweep(flow, packed, run)
             sweeps += 1
-            if sweeps == _MOST_SWEEPS or (sweeps + 2) * size > budget:
+            if sweeps == _MOST_SWEEPS or (sweeps + 2) * size > goal.budget:
                 break
-            if busy <= _QUIET * len(packed.entries) and lean.error(net, mass) <= aim:
+            quiet = busy <= _QUIET * len(packed.entries)
+            if quiet and sweeps >= goal.sweeps and lean.error(net, mass) <= goal.lean:
                 break
             # Doubling every mass would use up as much residual as their own, less what is left.
             growth = mass / max(own - mass, own / 4) if own > 0 and abs(mass) < before else 0.0

@@ -161,7 +161,7 @@ def test_error_shared_by_all_is_swept_away_once_a_user_cannot_bear_it():
         return own.flow.nodes["mass"][:users].sum() + 0.15 * own.seeds.sum() - exact.mass.sum()
 
     before, measured = excess(), own._sweeper.lean(own.flow, own._graph.adjacency, users)
-    own._bearable_lean, own._lean_at = lambda: 2 * measured, -np.inf
+    own._bearable_lean, own._checked_at = lambda: 2 * measured, -np.inf
     assert own.solve(sweeps=20)
     assert excess() == before
     own._bearable_lean = lambda: measured / 20

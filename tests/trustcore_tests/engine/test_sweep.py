@@ -59,10 +59,10 @@ def test_a_run_cut_short_hands_back_exact_residuals(sources):
     community.apply([*sources, *graph.votes(slice(3900))])
     community.solve()
     own, users = community._solver, len(community.names)
-    own._sweep(0)
+    own._sweep(1, 0)
     community.apply(graph.votes(slice(3900, 3950)) + graph.churn(50, np.random.default_rng(0)))
     assert own._sweeper._count > 50
-    own._sweep(0)
+    own._sweep(1, 0)
     handed_back = own.flow.residuals[:users].copy()
     nodes = own.flow.nodes[:users].copy()
 
