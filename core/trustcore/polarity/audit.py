@@ -1,8 +1,8 @@
 """Estimates the error that the users at the gate really have, from the residuals upstream of them.
 
 Residuals that each keep to their limit still add up when a close-knit group all lean one way, as
-after a source changes its mind. A walk follows opinions backwards for as long as a voter's influence
-pays for reading their row. The residuals where it stops are a sample of those further on.
+after a source changes its mind. A walk follows opinions backwards for as long as a voter's
+influence pays for reading their row. The residuals where it stops are a sample of those further on.
 """
 
 from typing import Any
@@ -12,16 +12,16 @@ import numpy as np
 from trustcore.graph.pairs import Adjacency
 from trustcore.polarity.flow import Flow, base_of, whole_mass
 from trustcore.polarity.focus import need_of
+from trustcore.polarity.lean import BEARABLE
 from trustcore.storage import bits
 from trustcore.storage.arrays import Array, record
 from trustcore.storage.jit import inline, kernel
 from trustcore.storage.prefetch import ahead, prefetch
 
-BEARABLE = 14
-"""Care times the estimate. From about 30, a score may be outside the tolerance."""
 _BEYOND = 0.7
-"""How much of the sample's lean goes on upstream. On Epinions, the errors that were fitted had 0.3."""
+"""The part of the sample's lean that is taken to go on upstream. A fit on Epinions gives 0.3."""
 _THOROUGH = 2.4e-3
+"""With the default tolerance and a care of 500,000, a walk reads about 7,000 edges."""
 _MOST_STEPS = 8
 _VISIT_COST = 4
 

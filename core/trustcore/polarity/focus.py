@@ -45,7 +45,11 @@ def _care_at_gate(flow: Flow, user: int, weight: Any, target: int) -> Any:
     """1 / the error in the user's polarity that the target of a negative opinion can bear."""
     rules, node = flow.rules[0], flow.nodes[user]
     off_ramp = max(opening(node, rules) - rules.ramp, -opening(node, rules), 0.0)
-    bearable = 1.5 * harmless(flow.nodes[target], rules, 1.0) + rules.faint
+    # The cube root steepens on the way down to 0, so a faint target bears less than its slope says.
+    audible = rough_cube_root(max(flow.nodes[target].mass, 0.0) / (rules.faint + 1e-300))
+    bearable = (
+        1.5 * harmless(flow.nodes[target], rules, 1.0) * audible / (audible + 6) + rules.faint
+    )
     on_ramp = rules.ramp * bearable / (rules.damping * -weight * node.sent_mass + 1e-300)
     return 1 / (off_ramp / _MARGIN + on_ramp + 1 / _MOST_CARE)
 

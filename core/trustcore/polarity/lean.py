@@ -9,8 +9,8 @@ from trustcore.polarity.flow import Flow
 from trustcore.polarity.layout import Packed
 from trustcore.storage.jit import kernel
 
-BEARABLE = 8.0
-"""Care times the error in a polarity, at which a score is off by about half the tolerance."""
+BEARABLE = 14
+"""Care times the error in a polarity. From about 25, a score may be outside the tolerance."""
 
 
 @kernel

@@ -228,7 +228,7 @@ class PolaritySolver:
             focus.reassess(flow, graph)
         if self._lean > self._bearable_lean():
             return False
-        if due or self._rules["unaudited"] * self._rules["epsilon"] > audit.BEARABLE:
+        if due or self._rules["unaudited"] * self._rules["epsilon"] > lean.BEARABLE:
             if not audit.passes(flow, graph, audit.stack(), self._size()):
                 return False
             self._rules["unaudited"] = 0
