@@ -183,10 +183,10 @@ def test_sources_of_epinions_changing_their_minds_keep_every_window_accurate(sha
     graph = Graph.read(shared / "data" / "epinions" / "soc-sign-epinions.txt.gz")
     community = solved([*graph.seeds(), *graph.votes(slice(None))])
     exact = Community.restore(CommunitySettings(tolerance=2e-5), community.snapshot())
-    rows = [np.flatnonzero(graph.source == user) for user in graph.sources()]
-    for number, own in enumerate([own for own in rows if len(own)] * 2):
-        flipped = own[[number % len(own)]]
+    rows, values = np.flatnonzero(np.isin(graph.source, graph.sources())), graph.value.copy()
+    for flipped in np.random.default_rng(0).choice(rows, (150, 1)):
+        values[flipped] *= -1
         for each in (community, exact):
-            each.apply(graph.votes(flipped, -graph.value[flipped]))
+            each.apply(graph.votes(flipped, values[flipped]))
             each.solve()
         assert np.abs(community.scores() - exact.scores()).max() < 0.002

@@ -110,14 +110,23 @@ def scaling(
 
 
 def peers(
-    file: File = None, users: Users = 100_000, checks: Checks = 2, as_json: options.Json = False
+    file: File = None,
+    users: Users = 100_000,
+    checks: Checks = 2,
+    only: Annotated[
+        str | None, typer.Option(metavar="PEER", help="Just igraph, or just meritrank_python.")
+    ] = None,
+    as_json: options.Json = False,
 ) -> None:
     """The same windows through igraph and MeritRank, from the `peers` extra."""
     from truststream.bench.peers import PEERS, against, installed
 
-    if not (modules := installed()):
+    if only is not None and only not in PEERS:
+        raise UserError(f"--only takes {' or '.join(PEERS)}, not {only!r}")
+    wanted = [only] if only else list(PEERS)
+    if not (modules := [module for module in installed() if module in wanted]):
         raise UserError("no peer is installed: they come with the `peers` extra")
-    for module in PEERS.keys() - modules:
+    for module in set(wanted).difference(modules):
         output.warn(f"{module} is not installed, and is left out")
     _show("Peers", against(_graph(file, users), modules, checks), as_json)
 
