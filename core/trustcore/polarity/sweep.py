@@ -43,14 +43,20 @@ def _unsent(node: Any, total: Any, rules: Any) -> tuple[Any, Any]:
     return node.net + base - total * node.sent_net, node.mass + abs(base) - total * node.sent_mass
 
 
+@inline
+def _expect_sender(flow: Flow, packed: Packed, run: Run, user: int) -> None:
+    """Start fetching what a pass over the users will soon need, if that user is a sender."""
+    row = ahead(packed.row_of, user, 3)
+    prefetch(flow.nodes, (user + 3 * AHEAD) * (row >= 0))
+    prefetch(run.rows, row)
+
+
 @kernel
 def take(flow: Flow, graph: Adjacency, packed: Packed, run: Run, patches: Array) -> float:
     """Returns the mass that senders have of their own."""
     own = 0.0
     for user, at in enumerate(packed.row_of):
-        coming = ahead(packed.row_of, user, 3)
-        prefetch(flow.nodes, (user + 3 * AHEAD) * (coming >= 0))
-        prefetch(run.rows, coming)
+        _expect_sender(flow, packed, run, user)
         if at < 0:
             continue
         node, residual, row = flow.nodes[user], flow.residuals[user], run.rows[at]
@@ -161,9 +167,7 @@ def hand_back(flow: Flow, packed: Packed, run: Run, patches: Array) -> None:
             node.peak = max(node.peak, abs(weight * slot.mass))
 
     for user, at in enumerate(packed.row_of):
-        coming = ahead(packed.row_of, user, 3)
-        prefetch(flow.nodes, (user + 3 * AHEAD) * (coming >= 0))
-        prefetch(run.rows, coming)
+        _expect_sender(flow, packed, run, user)
         if at < 0:
             continue
         node, row, slot = flow.nodes[user], run.rows[at], run.slots[at]

@@ -52,7 +52,7 @@ def test_file_too_small_to_measure_is_refused(tmp_path):
 
 
 def test_awkward_loads_and_drift_stay_within_the_tolerance():
-    assert [row["counts"] for row in bench("loads", "--users", 300, "--rounds", 10)] == [True] * 5
+    assert [row["counts"] for row in bench("loads", "--users", 300, "--rounds", 10)] == [True] * 6
     rows = bench("drift", "--users", 300, "--rounds", 200)
     assert [(row["windows"], row["counts"]) for row in rows] == [
         (n * 20, True) for n in range(1, 11)
@@ -71,6 +71,14 @@ def test_every_installed_peer_ranks_the_same_windows():
         pytest.skip("no peer is installed: they come with the `peers` extra")
     rows = bench("peers", "--users", 100)
     assert [row["votes"] for row in rows] == [900, 100] * len(peers.installed())
+    alone = bench("peers", "--users", 100, "--only", peers.installed()[0])
+    assert [row["peer"] for row in alone] == [rows[0]["peer"]] * 2
+
+
+def test_a_peer_that_does_not_exist_is_named():
+    status, _, err = run("bench", "peers", "--only", "networkx")
+    assert status != 0
+    assert "igraph or meritrank_python, not 'networkx'" in err
 
 
 def test_pipeline_benchmarks_reach_exact_scores_and_clean_up(kafka, redis_server):
