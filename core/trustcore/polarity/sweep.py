@@ -12,7 +12,7 @@ import numpy as np
 from trustcore.graph.pairs import Adjacency
 from trustcore.polarity.flow import COLLAPSE, Flow, base_of, blame_between, hold
 from trustcore.polarity.layout import Packed
-from trustcore.storage import bits
+from trustcore.storage import bits, lanes
 from trustcore.storage.arrays import Array, record
 from trustcore.storage.jit import inline, kernel
 from trustcore.storage.prefetch import AHEAD, ahead, prefetch
@@ -76,7 +76,7 @@ def take(flow: Flow, graph: Adjacency, packed: Packed, run: Run, patches: Array)
 @inline
 def _inflow(entries: Array, slots: Array, start: Any, end: Any) -> tuple[Any, Any]:
     """Two sums of each kind, so that an addition need not wait for the one before."""
-    net = mass = more_net = more_mass = 0.0
+    even = odd = lanes.zero()
     final = np.uint64(len(entries) - 1)
     while start + _ONE < end:
         prefetch(entries, start + _STREAM_AHEAD)
@@ -84,18 +84,15 @@ def _inflow(entries: Array, slots: Array, start: Any, end: Any) -> tuple[Any, An
         prefetch(slots, entries[coming].other)
         prefetch(slots, entries[coming - _ONE].other)
         first, second = entries[start], entries[start + _ONE]
-        net += first.weight * slots[first.other].net
-        mass += first.weight * slots[first.other].mass
-        more_net += second.weight * slots[second.other].net
-        more_mass += second.weight * slots[second.other].mass
+        even = lanes.add_scaled(even, first.weight, slots[first.other])
+        odd = lanes.add_scaled(odd, second.weight, slots[second.other])
         start += _ONE + _ONE
     if start < end:
         prefetch(entries, start + _STREAM_AHEAD)
         prefetch(slots, entries[min(start + _SLOTS_AHEAD - _ONE, final)].other)
         last = entries[start]
-        net += last.weight * slots[last.other].net
-        mass += last.weight * slots[last.other].mass
-    return net + more_net, mass + more_mass
+        even = lanes.add_scaled(even, last.weight, slots[last.other])
+    return lanes.sums(even, odd)
 
 
 @kernel
