@@ -138,7 +138,8 @@ def blame_between(old_net: Any, old_mass: Any, net: Any, mass: Any, ramp: Any) -
 @inline
 def rough_cube_root(value: Any) -> Any:
     """Within 4%, from the bits of a positive float."""
-    return np.int64(np.float64(value).view(np.int64) // 3 + 0x2A9F7893782DA1CE).view(np.float64)
+    third = np.float64(value).view(np.uint64) // np.uint64(3)
+    return np.uint64(third + np.uint64(0x2A9F7893782DA1CE)).view(np.float64)
 
 
 @inline
@@ -155,10 +156,8 @@ def usual_limit(node: Any, rules: Any) -> Any:
 
 @inline
 def careful_limit(node: Any, rules: Any, usual: Any) -> Any:
-    limit = usual / rules.tightening
-    if node.care > 0:
-        return min(limit, max(whole_mass(node, rules), rules.floor) / node.care)
-    return limit
+    cared = max(whole_mass(node, rules), rules.floor) / node.care  # Infinite without care.
+    return min(usual / rules.tightening, cared)
 
 
 @inline

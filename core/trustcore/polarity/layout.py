@@ -66,19 +66,31 @@ def _weigh(graph: Adjacency, packed: Packed) -> None:
         start = int(np.int64(packed.ends[row]))
 
 
+@kernel
+def _leave_out(graph: Adjacency, silent: Array, lengths: Array) -> None:
+    for user in silent:
+        span = graph.out_spans[user]
+        for place in range(span.start, span.start + span.length):
+            lengths[graph.out_entries[place].other] -= 1
+
+
 def pack(graph: Adjacency, based: Array) -> Packed:
     """`based` says for each user whether they have mass of their own."""
     users = len(based)
     voters, totals = graph.in_spans["length"][:users], graph.totals[:users]
     sends = (totals > 0) & (based | (voters > 0))
     senders = np.flatnonzero(sends)
+    lengths = voters.astype(np.int32)
+    _leave_out(graph, np.flatnonzero(~sends), lengths)
     # Rows of one length side by side also spare the processor its wrong guesses at their ends.
-    fewness = ~np.minimum(voters[senders], 0xFFFF).astype(np.uint16)
+    fewness = ~np.minimum(lengths[senders], 0xFFFF).astype(np.uint16)
     senders = senders[np.argsort(fewness, kind="stable")]
     row_of = np.full(users, -1, np.int32)
     row_of[senders] = np.arange(len(senders))
-    user_of = np.concatenate([senders, np.flatnonzero(~sends & (voters > 0))]).astype(np.uint32)
-    entries = zeros((int(voters.sum()) + 1,), ENTRY)
+    others = np.flatnonzero(~sends & (lengths > 0))
+    others = others[np.argsort(np.minimum(lengths[others], 4).astype(np.uint8), kind="stable")]
+    user_of = np.concatenate([senders, others]).astype(np.uint32)
+    entries = zeros((int(lengths.sum()) + 1,), ENTRY)
     parts = np.zeros(users, np.float32), np.zeros(len(senders), np.float32)
     packed = Packed(row_of, user_of, np.empty(len(user_of), np.uint64), entries, *parts)
     packed = packed._replace(entries=entries[: _fill(graph, packed)])

@@ -22,6 +22,8 @@ _PACKING_COST = 3.0
 """In patches swept, for each edge."""
 _MOST_PATCHES = 1 / 24
 """Changes for each edge. Those of users who have since become senders have to be pushed."""
+_MOST_AT_ONCE = 1 / 100
+"""The same between two runs. So many new senders leave more to push than packing costs."""
 
 
 class Goal(NamedTuple):
@@ -40,12 +42,13 @@ class Sweeper:
         self._packed: Packed | None = None
         self._run = sweep.empty_run()
         self._patches: Array = np.zeros(0, PATCH)
-        self._count = self._changes = self._patched = 0
+        self._count = self._changes = self._unswept = self._patched = 0
 
     def change(self, changes: Changes) -> None:
         if self._packed is None:
             return
         self._changes += len(changes.source)
+        self._unswept += len(changes.source)
         if self._changes > _MOST_PATCHES * len(self._packed.entries):
             self.forget()
         else:
@@ -55,7 +58,7 @@ class Sweeper:
     def forget(self) -> None:
         """Have the next run pack the graph afresh."""
         self._packed = None
-        self._count = self._changes = self._patched = 0
+        self._count = self._changes = self._unswept = self._patched = 0
 
     def rest(self) -> None:
         """Give back the memory that only a run needs."""
@@ -67,8 +70,11 @@ class Sweeper:
 
     def run(self, flow: Flow, graph: Adjacency, users: int, goal: Goal) -> int:
         """Sweep until few users move and the goal is met. Returns the work."""
-        if self._packed and self._patched > _PACKING_COST * len(self._packed.entries):
-            self.forget()
+        if self._packed:
+            edges = len(self._packed.entries)
+            if self._patched > _PACKING_COST * edges or self._unswept > _MOST_AT_ONCE * edges:
+                self.forget()
+        self._unswept = 0
         packed, patches = self._current(flow, graph, users), self._patches[: self._count]
         senders, size = len(packed.late), len(packed.entries) + len(packed.ends) + len(patches)
         lengths = senders, senders, 2 * senders

@@ -16,6 +16,7 @@ def always_sweeping(monkeypatch):
     monkeypatch.setattr(solver, "_CROWD", 0)
     monkeypatch.setattr(solver, "_SWEEP_OVERHEAD", 1)
     monkeypatch.setattr(sweeper, "_MOST_PATCHES", 1e9)
+    monkeypatch.setattr(sweeper, "_MOST_AT_ONCE", 1e9)
     monkeypatch.setattr(sweeper, "_PACKING_COST", 1e9)
 
 
