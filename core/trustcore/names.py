@@ -5,8 +5,6 @@ is known by its secret 128-bit digest, and a batch is looked up in compiled code
 overlap. The index holds one half of the digest, and the other half confirms what it finds.
 """
 
-from operator import itemgetter
-
 import numpy as np
 
 from trustcore.storage.arrays import Array, grown
@@ -21,6 +19,8 @@ class Names:
     def __init__(self) -> None:
         self.by_index: list[str] = []
         """A name that was removed is empty."""
+        self._gatherable: Array = np.empty(0, object)
+        """The same names. NumPy picks many of them in half the time that a list takes."""
         self._index = KeyIndex()
         self._checks: Array = np.zeros(1, np.uint64)
         self._displaced: dict[str, int] = {}
@@ -36,15 +36,16 @@ class Names:
         return rows
 
     def at(self, indices: Array) -> list[str]:
-        if len(indices) < 2:
-            return [self.by_index[index] for index in indices]
-        if len(indices) > _SLICE:  # A Python integer for each index would outweigh the result.
-            return self.at(indices[: len(indices) // 2]) + self.at(indices[len(indices) // 2 :])
-        return list(itemgetter(*indices.tolist())(self.by_index))
+        names: list[str] = self._gatherable[indices].tolist()
+        return names
 
     def extend(self, names: list[str]) -> None:
-        self._index.reserve(len(self.by_index) + len(names))
-        self._checks = grown(self._checks, len(self.by_index) + len(names))
+        total = len(self.by_index) + len(names)
+        self._index.reserve(total)
+        self._checks = grown(self._checks, total)
+        if total > len(self._gatherable):
+            room = np.empty(total + total // 8 - len(self._gatherable), object)
+            self._gatherable = np.concatenate([self._gatherable, room])
         for start in range(0, len(names), _SLICE):
             self._extend(names[start : start + _SLICE])
 
@@ -52,6 +53,7 @@ class Names:
         start, stop = len(self.by_index), len(self.by_index) + len(names)
         keys, self._checks[start:stop] = siphash.digests(Texts.of(names))
         self.by_index += names
+        self._gatherable[start:stop] = np.fromiter(names, object, len(names))
         self._index.extend(keys)
         taken = self._index.rows(keys) != np.arange(start, stop)
         for place in np.flatnonzero(taken).tolist():
@@ -59,5 +61,5 @@ class Names:
 
     def remove(self, index: int) -> None:
         self._displaced.pop(self.by_index[index], None)
-        self.by_index[index] = ""
+        self.by_index[index] = self._gatherable[index] = ""
         self._checks[index] = ~self._checks[index]

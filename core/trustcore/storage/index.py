@@ -102,4 +102,5 @@ class KeyIndex:
 
     def _rebuild(self, total: int) -> None:
         self.slots = zeros((1 << int(total / _MAX_LOAD + 8).bit_length(),), self.slots.dtype)
+        self.slots.fill(0)  # A page that is read before it is written faults twice.
         _fill(self.slots, self.keys[: self.count], 0)
