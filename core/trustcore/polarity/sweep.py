@@ -92,7 +92,8 @@ def _inflow(entries: Array, slots: Array, start: Any, end: Any) -> tuple[Any, An
         prefetch(slots, entries[min(start + _SLOTS_AHEAD - _ONE, final)].other)
         last = entries[start]
         even = lanes.add_scaled(even, last.weight, slots[last.other])
-    return lanes.sums(even, odd)
+    net, mass = lanes.sums(even, odd)
+    return net, mass
 
 
 @kernel

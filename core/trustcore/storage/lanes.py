@@ -13,7 +13,7 @@ from numba.core import cgutils
 _DOUBLES = ir.VectorType(ir.DoubleType(), 2)
 
 
-class _Lanes(types.Type):
+class _Lanes(types.Type):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__("lanes")
 
