@@ -118,14 +118,16 @@ def tell_standings(
         reading.told = standing
         if_praised = max(-standing, 0.0) - max(-told, 0.0)
         if_blamed = max(standing, 0.0) - max(told, 0.0)
-        span = graph.in_spans[user]
+        span, in_all = graph.in_spans[user], if_praised + if_blamed
         for at in range(span.start, span.start + span.length):
             entry = graph.in_entries[at]
             prefetch(judgements, ahead(graph.in_entries, int(np.int64(at))).other)
-            voter, praised, blamed = judgements[entry.other], entry.weight > 0, entry.weight < 0
-            voter.wrong += praised * if_praised + blamed * if_blamed
-            voter.weighed += (praised | blamed) * (if_praised + if_blamed)
-            bits.add(judged, entry.other)
+            if entry.weight == 0:
+                continue
+            voter, more = judgements[entry.other], if_praised if entry.weight > 0 else if_blamed
+            bits.add_if(judged, entry.other, (voter.wrong > 0) | (more > 0))
+            voter.wrong += more
+            voter.weighed += in_all
 
 
 @kernel
