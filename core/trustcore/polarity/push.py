@@ -28,7 +28,7 @@ from trustcore.storage.prefetch import ahead, prefetch
 _BLOCK = 192
 _DELAY = 32
 _ROWS_AHEAD = 6
-_OMEN = 20
+_OMEN = 10
 """The first round, of the users whose opinions changed, sets off one this many times larger."""
 _DELIVERY = record(user="u8", net="f8", mass="f8")
 
