@@ -22,8 +22,11 @@ TOLERANCE = 1e-8
 
 
 def cast_roles(community: Community) -> tuple[str, str, str]:
-    """The median and the top user by trust, and the runner-up as the victim. None is a source."""
-    trust = rank(DEFAULT_METHOD, community)
+    """The median and the top user by trust, and the runner-up as the victim. None is a source.
+
+    Users who tie to six decimals rank by who came first, so that rounding does not choose.
+    """
+    trust = rank(DEFAULT_METHOD, community).round(6)
     ordinary = np.flatnonzero(community.alive() & (community.seeds() == 0))
     if len(ordinary) < 5:
         raise Unsuitable("this experiment needs at least 5 users who are not sources")
