@@ -1,4 +1,4 @@
-# Prometheus for a `truststream up` on this machine. See docs/alerts.md.
+# Prometheus for a `truststream up` on this machine. See docs/monitoring.md.
 global:
   scrape_interval: 5s
   evaluation_interval: 5s

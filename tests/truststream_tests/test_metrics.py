@@ -5,7 +5,7 @@ from truststream.worker.alerts import RecentDrops
 
 
 def test_every_metric_is_in_the_docs():
-    page = (Path(__file__).parents[2] / "docs" / "metrics.md").read_text()
+    page = (Path(__file__).parents[2] / "docs" / "monitoring.md").read_text()
     families = [*metrics.REGISTRY.collect(), *RecentDrops().collect()]
     names = {
         family.name.removeprefix("truststream_") + ("_total" if family.type == "counter" else "")

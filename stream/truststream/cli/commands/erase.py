@@ -20,7 +20,7 @@ def erase(
 
     It cannot be undone. A worker carries it out, and from then on ignores events that name the
     user and are timed up to now. A later event starts them afresh. Kafka's topics keep the old
-    records: docs/erasure.md says how to purge those.
+    records: docs/guarantees.md says how to purge those.
     """
     settings = options.get_settings(kafka=kafka, prefix=prefix)
     send_for_each(settings, community, users, type="erase")
