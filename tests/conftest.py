@@ -11,6 +11,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.data import shared_path
+from tests.support.release import install
 from tests.support.servers import EmbeddedKafka, Kafka, Redis
 
 settings.register_profile(
@@ -58,6 +59,12 @@ def prefix():
 def shared():
     """The folder that holds data/ and expected/."""
     return shared_path()
+
+
+@pytest.fixture(scope="session")
+def release():
+    """The released commit, installed from git. See tests.support.release."""
+    return install()
 
 
 def pytest_configure():

@@ -1,0 +1,70 @@
+"""Copies a journal and Redis keys out of servers, and back in under another prefix."""
+
+from pathlib import Path
+
+from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, TopicPartition
+
+from tests.support.servers import wait_until
+
+SAMPLES = Path(__file__).with_name("samples")
+
+
+def read_journal(kafka: str, prefix: str) -> list[bytes]:
+    partition = TopicPartition(f"{prefix}.journal", 0)
+    consumer = KafkaConsumer(bootstrap_servers=kafka, auto_offset_reset="earliest")
+    records = []
+
+    def read_all() -> bool:
+        records.extend(record.value for record in consumer.poll(200).get(partition, ()))
+        return len(records) == consumer.end_offsets([partition])[partition]
+
+    try:
+        consumer.assign([partition])
+        wait_until(read_all)
+    finally:
+        consumer.close()
+    return records
+
+
+def write_journal(kafka: str, prefix: str, records: list[bytes]) -> None:
+    topic = f"{prefix}.journal"
+    admin = KafkaAdminClient(bootstrap_servers=kafka)
+    producer = KafkaProducer(bootstrap_servers=kafka, acks="all")
+    try:
+        admin.create_topics({topic: {"num_partitions": 1, "replication_factor": 1}})
+        for record in records:
+            producer.send(topic, record, partition=0).get(30)
+    finally:
+        producer.close()
+        admin.close()
+
+
+def read_redis(client, prefix: str) -> dict:
+    """By type, then by key less its prefix."""
+    readers = {
+        "hash": client.hgetall,
+        "list": lambda key: client.lrange(key, 0, -1),
+        "set": lambda key: sorted(client.smembers(key)),
+        "stream": lambda key: dict(client.xrange(key)),
+        "string": client.get,
+        "zset": lambda key: dict(client.zrange(key, 0, -1, withscores=True)),
+    }
+    held = {}
+    for key in sorted(client.scan_iter(f"{prefix}:*")):
+        kind = client.type(key)
+        held.setdefault(kind, {})[key.removeprefix(f"{prefix}:")] = readers[kind](key)
+    return held
+
+
+def write_redis(client, prefix: str, held: dict) -> None:
+    writers = {
+        "hash": lambda key, fields: client.hset(key, mapping=fields),
+        "list": lambda key, items: client.rpush(key, *items),
+        "set": lambda key, members: client.sadd(key, *members),
+        "stream": lambda key, entries: [client.xadd(key, entries[id], id) for id in entries],
+        "string": client.set,
+        "zset": client.zadd,
+    }
+    for kind, keys in held.items():
+        for name, value in keys.items():
+            writers[kind](f"{prefix}:{name}", value)
