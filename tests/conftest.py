@@ -67,6 +67,35 @@ def release():
     return install()
 
 
+def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="also run the tests marked slow")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Leave out the slow tests, unless `--slow` is given or their file is named."""
+    if config.getoption("--slow"):
+        return
+    folder = config.invocation_params.dir
+    named = {(folder / argument.partition("::")[0]).resolve() for argument in config.args}
+    kept, left_out = [], []
+    for item in items:
+        wanted = not item.get_closest_marker("slow") or item.path.resolve() in named
+        (kept if wanted else left_out).append(item)
+    config.hook.pytest_deselected(items=left_out)
+    items[:] = kept
+
+
 def pytest_configure():
-    """A shell starts background jobs with Ctrl-C ignored, which children would inherit."""
+    """Let the tests' children receive signals, however the suite was started.
+
+    nohup and a shell's background jobs ignore some signals, and children inherit that. They do
+    not inherit a handler, so one that does nothing keeps the suite itself as deaf as it was.
+    """
+    # `subprocess` resets the first two. A handler for the others would stall terminal I/O.
+    left_alone = {signal.SIGPIPE, signal.SIGXFSZ, signal.SIGTTIN, signal.SIGTTOU}
+    for number in signal.valid_signals() - left_alone:
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)
+    # Some tests press Ctrl-C in this process.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.pthread_sigmask(signal.SIG_SETMASK, [])

@@ -39,6 +39,16 @@ def write_journal(kafka: str, prefix: str, records: list[bytes]) -> None:
         admin.close()
 
 
+def purge_journal(kafka: str, prefix: str) -> None:
+    """Delete every record, as an operator may once a checkpoint covers them."""
+    admin = KafkaAdminClient(bootstrap_servers=kafka)
+    try:
+        end = len(read_journal(kafka, prefix))
+        admin.delete_records({TopicPartition(f"{prefix}.journal", 0): end})
+    finally:
+        admin.close()
+
+
 def read_redis(client, prefix: str) -> dict:
     """By type, then by key less its prefix."""
     readers = {

@@ -1,0 +1,86 @@
+"""The release itself, installed from git: today's worker takes over from it and serves its apps."""
+
+import json
+
+import pytest
+
+from tests.released import stored, story
+from tests.released.record import load
+from tests.support.servers import Worker
+
+pytestmark = pytest.mark.slow
+
+OLD_APP = """
+import json, sys
+import msgspec
+from truststream import Producer, Reader
+
+kafka, redis, prefix = sys.argv[1:]
+with Producer(kafka, "old", prefix=prefix) as producer, Reader(redis, "old", prefix=prefix) as old:
+    producer.seed("ann")
+    producer.rate("ann", "bob", 5, scale=(1, 5), id="order-1")
+    producer.vote("ann", "cy", 1, item="post-7")
+    producer.interact("ann", "bob", "like")
+    producer.profile("ann", {"age": 40})
+    producer.vote("ann", "gone", 1, time=1)
+    producer.flush()
+    old.wait_for(6)
+    producer.vote("ann", "cy", -1, item="post-7")
+    producer.erase("gone")
+    producer.flush()
+    answers = {
+        "status": old.wait_for(8),
+        "scores": old.get_many(["bob", "gone"]),
+        "bottom": old.bottom(1),
+        "place": [old.rank("cy"), old.percentile("cy")],
+        "history": old.history("cy"),
+        "recent drops": old.recent_drops(),
+        "drops": list(old.drops(after="0", timeout=0.1)),
+        "changes": list(old.changes(after="0", timeout=0.1)),
+        "communities": old.communities(),
+    }
+print(json.dumps(msgspec.to_builtins(answers)))
+"""
+
+
+def test_todays_worker_carries_on_where_the_release_stopped(
+    release, kafka, redis_server, prefix, tmp_path
+):
+    def worker(**more):
+        servers = kafka.address, redis_server.url
+        return Worker(tmp_path, *servers, prefix=prefix, config=story.CONFIG, **more)
+
+    app = story.App(kafka.address, redis_server, prefix)
+    with worker(launcher=release.launcher) as old:
+        app.send_before()
+        before, drops = app.outcome(old), app.clients["default"].drops()
+        assert old.stop() == 0
+    window = int(app.redis.hget(app.clients["default"].key("status"), "window"))
+    # With the journal's records gone, only the release's checkpoint holds the events.
+    stored.purge_journal(kafka.address, prefix)
+
+    with worker() as new:
+        story.assert_same_scores(before, app.outcome(new))
+        assert app.clients["default"].drops() == drops != []
+        app.send_after()
+        story.assert_same_scores(load(stored.SAMPLES / "scores.yaml")["after"], app.outcome(new))
+        assert int(app.redis.hget(app.clients["default"].key("status"), "window")) > window
+        assert new.stop() == 0
+        assert "Traceback" not in new.log()
+
+
+def test_an_app_on_the_releases_clients_works_with_todays_worker(
+    release, kafka, redis_server, prefix, tmp_path
+):
+    with Worker(tmp_path, kafka.address, redis_server.url, prefix=prefix):
+        seen = json.loads(release.run(OLD_APP, kafka.address, redis_server.url, prefix))
+    assert (seen["status"]["events"], seen["status"]["users"]) == (8, 3)
+    assert (seen["scores"]["bob"]["rated_reputation"], seen["scores"]["gone"]) == (1, None)
+    (lowest,) = seen["bottom"]
+    assert (lowest["user"], seen["place"]) == ("cy", [3, 0])
+    assert lowest["trust"] < -0.5
+    assert seen["history"][-1][1] == pytest.approx(lowest["trust"], abs=0.01)
+    assert ("cy", "trust") in [(drop["user"], drop["score"]) for drop in seen["drops"]]
+    assert seen["recent drops"] == seen["drops"][::-1]
+    assert {change["user"] for change in seen["changes"]} == {"ann", "bob", "cy"}
+    assert seen["communities"] == ["old"]
