@@ -7,10 +7,10 @@ PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: help demo test lint format dev constraints clean
+.PHONY: help demo test lint format dev command-keys constraints clean
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
 
 demo: $(VENV)/.embedded ## Run the demo; ARGS go to `truststream demo`
 	@$(BIN)/truststream demo $(ARGS)
@@ -18,16 +18,20 @@ demo: $(VENV)/.embedded ## Run the demo; ARGS go to `truststream demo`
 test: dev ## Run the tests; ARGS go to pytest
 	$(BIN)/python -m pytest $(ARGS)
 
-lint: dev ## Check style, formatting and types
+lint: dev ## Check style, formatting, types and the layers of imports
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 format: dev ## Fix style and formatting
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
 dev: $(VENV)/.dev ## Install the project and its development tools
+
+command-keys: dev ## Tell load_settings of a new command or option
+	$(BIN)/python -m truststream.cli.write_command_keys
 
 constraints: ## Pin the newest versions that pyproject.toml allows
 	rm -rf .cache/newest

@@ -1,10 +1,9 @@
 """Builds `Settings` from a TOML file, `TRUSTSTREAM_*` variables and arguments. Later ones win."""
 
-import difflib
 import os
 import re
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -12,12 +11,12 @@ import msgspec
 from msgspec import inspect
 
 from trustcore.settings import CommunitySettings
+from truststream.config_file import SETTING_NAMES, split, stored_keys, suggestion
 from truststream.errors import UserError
 from truststream.settings import Settings
 
 PREFIX = "TRUSTSTREAM_"
 CONFIG_VARIABLE = f"{PREFIX}CONFIG"
-SETTING_NAMES = frozenset(Settings.__struct_fields__ + CommunitySettings.__struct_fields__)
 _T = TypeVar("_T")
 _SCHEMA = inspect.type_info(Settings)
 # Kubernetes sets variables like these in every pod that has a service named truststream.
@@ -43,10 +42,8 @@ def load_settings(config: str | os.PathLike[str] | None = None, **overrides: Any
     config = config or os.environ.get(CONFIG_VARIABLE)
     document = read_toml(Path(config)) if config else {}
     if not document.keys() <= SETTING_NAMES or isinstance(document.get("drops"), bool):
-        # The file may also hold options, and only the commands know which of those exist.
-        from truststream.cli import main, sources
-
-        document = sources.settings_in(document, str(config), main.build())
+        # The file may also hold the commands' options, which are checked and left out.
+        document = split(document, stored_keys(), str(config)).settings
     return build_settings(document, str(config), overrides)
 
 
@@ -114,12 +111,6 @@ def as_environment(settings: Settings) -> dict[str, str]:
             text = value if isinstance(value, str) else msgspec.json.encode(value).decode()
             environment[PREFIX + name.upper()] = text
     return environment
-
-
-def suggestion(name: str, known: Iterable[str], cutoff: float = 0.6) -> str:
-    """The end of a message about an unknown name: the nearest known one, if any is near."""
-    close = difflib.get_close_matches(name, sorted(known), n=1, cutoff=cutoff)
-    return f" (did you mean {close[0]}?)" if close else ""
 
 
 def _variable_path(name: str) -> tuple[str, ...]:

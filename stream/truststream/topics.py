@@ -1,55 +1,5 @@
-"""The names of the topics, and where a community lives in the journal. Quick to import."""
+"""The public path of `journal_partition`, for scripts. Our own code imports `kafka.topics`."""
 
-import msgspec
-import xxhash
+from truststream.kafka.topics import journal_partition
 
-from trustcore import wire
-
-
-class Topics:
-    """
-    >>> Topics("trust").inputs
-    ['trust.votes', 'trust.ratings', 'trust.interactions', 'trust.admin']
-    """
-
-    def __init__(self, prefix: str) -> None:
-        self._prefix = prefix
-        self.inputs = [self.input(channel) for channel in wire.CHANNELS]
-        self.journal = f"{prefix}.journal"
-        self.dead_letters = f"{prefix}.dead-letters"
-        self.resent = f"{prefix}.resent"
-        """Marks the dead letters that were sent again."""
-        self.intake_group = f"{prefix}.intake"
-
-    def input(self, channel: str) -> str:
-        return f"{self._prefix}.{channel}"
-
-    def channel(self, topic: str) -> str:
-        return topic.removeprefix(f"{self._prefix}.")
-
-
-class TopicInfo(msgspec.Struct, frozen=True):
-    id: str
-    """New for a recreated topic. Empty on a broker without topic ids, such as the embedded one."""
-    partitions: int
-
-
-class Layout(msgspec.Struct, frozen=True):
-    """The topics as `Cluster.prepare` found them."""
-
-    journal_id: str
-    partitions: int
-    """How many journal partitions hold communities. Partitions added later stay unused."""
-    topics: dict[str, TopicInfo]
-    journal_bytes: int
-    dead_letter_bytes: int
-    """The largest record that each of the two topics takes."""
-
-
-def journal_partition(community: str, partitions: int) -> int:
-    """XXH64 of the name with seed 0, modulo `Layout.partitions`. Journals depend on it.
-
-    >>> [journal_partition(name, 4) for name in ("default", "market", "forum")]
-    [2, 0, 0]
-    """
-    return xxhash.xxh64_intdigest(community.encode()) % partitions
+__all__ = ["journal_partition"]

@@ -6,11 +6,11 @@ The product has no such switch. This shows that the chaos test can fail.
 import sys
 
 from truststream.cli.main import main
-from truststream.store import link
+from truststream.store import connection
 
 
 def remove_offset_skipping() -> None:
-    from truststream.journal import Batch
+    from truststream.kafka.journal import Batch
 
     Batch.after = lambda batch, watermark: batch.runs
 
@@ -18,16 +18,16 @@ def remove_offset_skipping() -> None:
 def remove_fencing() -> None:
     """Only the check in the Redis script goes. Owners still yield to a claim once they read it."""
     guard = "if held[1] ~= writer or held[2] ~= sequence then return false end"
-    original = link.Script.__init__
+    original = connection.Script.__init__
 
-    def unguarded(script: link.Script, *names: str) -> None:
+    def unguarded(script: connection.Script, *names: str) -> None:
         original(script, *names)
         if "fence" in names:
             assert guard in script.text
             script.text = script.text.replace(guard, "")
-            script.sha = link.digest(script.text)
+            script.sha = connection.digest(script.text)
 
-    link.Script.__init__ = unguarded
+    connection.Script.__init__ = unguarded
 
 
 if __name__ == "__main__":

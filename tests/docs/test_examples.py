@@ -16,9 +16,8 @@ from tests.docs.pages import Page, manual
 from tests.support import ROOT
 from tests.support.needs import need
 from tests.support.process import Process
-from truststream.cli.main import build
-from truststream.cli.sources import settings_in
 from truststream.config import build_settings
+from truststream.config_file import split, stored_keys
 
 PAGES = manual()
 LANGUAGES = {"sh", "python", "toml", "json", "yaml", "csv", "text", "promql", "mermaid"}
@@ -95,7 +94,7 @@ def test_every_block_is_well_formed(page):
         elif block.language == "python":
             compile(block.text, block.place, "exec")
         elif block.language == "toml":
-            document = settings_in(tomllib.loads(block.text), block.place, build())
+            document = split(tomllib.loads(block.text), stored_keys(), block.place).settings
             build_settings(document, block.place, {})
         elif block.language == "yaml":
             yaml.safe_load(block.text)

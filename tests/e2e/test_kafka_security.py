@@ -11,7 +11,7 @@ from tests.support.cli import run
 from tests.support.servers import Kafka, Worker
 from trustcore import events
 from truststream import Producer, Reader, Unreachable
-from truststream.cluster import prepare
+from truststream.kafka.admin import prepare
 from truststream.settings import Settings
 
 PASSWORD = "sasl-secret-4711"

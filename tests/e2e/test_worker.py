@@ -12,7 +12,7 @@ from kafka import KafkaAdminClient
 
 from tests.support.plain_client import PlainClient
 from tests.support.servers import EmbeddedKafka, Redis, Worker, free_port, wait_until
-from truststream.cluster import Cluster
+from truststream.kafka.admin import Cluster
 from truststream.settings import Settings
 
 QUICK_GROUP = "session_timeout = 6\nheartbeat_interval = 0.3\n"

@@ -10,12 +10,12 @@ from kafka import KafkaAdminClient, KafkaProducer
 
 from tests.support.waiting import wait_until
 from trustcore.events import Event
-from truststream import journal
-from truststream.cluster import LATEST, Cluster
 from truststream.dead_letters.letter import DeadLetter
 from truststream.intake import Intake
+from truststream.kafka import journal
+from truststream.kafka.admin import LATEST, Cluster
+from truststream.kafka.topics import Topics
 from truststream.settings import Settings
-from truststream.topics import Topics
 
 
 def vote(number: int, **fields: object) -> bytes:

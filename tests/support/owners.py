@@ -12,13 +12,14 @@ from pathlib import Path
 import msgspec
 from aiokafka import AIOKafkaProducer
 
-from truststream import cluster, journal, metrics
+from truststream import metrics
+from truststream.kafka import admin, journal
 from truststream.settings import Settings
+from truststream.store.connection import RedisConnection
 from truststream.store.keys import Keys
-from truststream.store.link import Link
 from truststream.worker.alerts import RecentDrops
 from truststream.worker.context import Context
-from truststream.worker.journal_log import JournalLog
+from truststream.worker.journal_client import JournalClient
 from truststream.worker.owner import Owner
 from truststream.worker.state import Record
 
@@ -78,8 +79,8 @@ class Rig:
         self.intake_lag = 0.0
 
     async def __aenter__(self):
-        layout = cluster.prepare(self.settings, 30)
-        self.log = await self._stack.enter_async_context(JournalLog(self.settings, layout))
+        layout = admin.prepare(self.settings, 30)
+        self.journal = await self._stack.enter_async_context(JournalClient(self.settings, layout))
         producer = AIOKafkaProducer(bootstrap_servers=self.settings.kafka)
         self._producer = await self._stack.enter_async_context(producer)
         return self
@@ -94,10 +95,19 @@ class Rig:
         self.settings = msgspec.structs.replace(self.settings, **changes)
 
     def launch(self) -> Owner:
-        link, self.drops, self.assigned = Link(self.settings), RecentDrops(), asyncio.Event()
-        self._stack.push_async_callback(link.close)
+        connection, self.drops, self.assigned = (
+            RedisConnection(self.settings),
+            RecentDrops(),
+            asyncio.Event(),
+        )
+        self._stack.push_async_callback(connection.close)
         self.context = Context(
-            self.settings, "http://test", link, self.log, self.drops, lambda: self.intake_lag
+            self.settings,
+            "http://test",
+            connection,
+            self.journal,
+            self.drops,
+            lambda: self.intake_lag,
         )
         self.assigned.set()
         owner = Owner(self.context, 0, self.assigned)
@@ -119,9 +129,9 @@ class Rig:
         await asyncio.wait([task])
 
     async def append(self, value: bytes) -> None:
-        sent = await self._producer.send_and_wait(self.log.topic, value, partition=0)
+        sent = await self._producer.send_and_wait(self.journal.topic, value, partition=0)
         for owner in self._tasks:
-            owner.feed.offer(Record(sent.offset, value))
+            owner.reader.offer(Record(sent.offset, value))
 
     async def send(self, *events, community: str = "default") -> None:
         first, self._offset = self._offset, self._offset + len(events)

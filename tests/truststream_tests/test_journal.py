@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from trustcore import events
-from truststream import journal
-from truststream.journal import Batch, Claim, Run
-from truststream.topics import journal_partition
+from truststream.kafka import journal
+from truststream.kafka.journal import Batch, Claim, Run
+from truststream.kafka.topics import journal_partition
 
 SAMPLE = Path(__file__).parent / "samples" / "journal-1.hex"
 MARKET = [

@@ -9,7 +9,7 @@ import pytest
 
 from trustcore.settings import CommunitySettings
 from truststream import Producer, Reader, Settings
-from truststream.cli import main, sources
+from truststream.cli import main, option_defaults
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -46,7 +46,7 @@ def test_the_commands_page_lists_every_command_and_no_other():
 
 @pytest.mark.parametrize("name", ["up", "get", "top", "watch", "status"])
 def test_the_commands_page_names_every_option(name):
-    options = sources.options_of(main.build().commands[name]).values()
+    options = option_defaults.options_of(main.build().commands[name]).values()
     assert [one.opts for one in options if f"`{one.opts[0]}" not in page("cli.md")] == []
 
 

@@ -10,9 +10,9 @@ import faust
 import msgspec
 import uvloop
 
-from truststream.connections import faust_arguments
+from truststream.kafka.connections import faust_arguments
+from truststream.kafka.topics import Topics
 from truststream.settings import Settings
-from truststream.topics import Topics
 
 
 def events_per_second(settings: Settings, events: int) -> float:

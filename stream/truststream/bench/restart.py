@@ -14,9 +14,9 @@ import numpy as np
 from trustcore.community import Community, warm_up
 from trustcore.events import Event, rating, seed, vote
 from trustcore.results import Snapshot
-from truststream import journal
 from truststream.checkpoint.format import Header
-from truststream.checkpoint.shelf import Shelf
+from truststream.checkpoint.storage import CheckpointStorage
+from truststream.kafka import journal
 from truststream.settings import Settings
 from truststream.worker import recovery
 from truststream.worker.state import PartitionState, Record
@@ -44,13 +44,13 @@ def measure(edges: int) -> dict[str, float]:
         snapshots: dict[str, Snapshot] = {}
         list(state.snapshots(snapshots))
         stall = time.perf_counter() - start
-        shelf = Shelf(settings, 0)
-        entry = shelf.save(state.header, snapshots, claim=0)
+        storage = CheckpointStorage(settings, 0)
+        entry = storage.save(state.header, snapshots, claim=0)
 
         start = time.perf_counter()
-        restored = _first_window(recovery.load(settings, shelf, entry))
+        restored = _first_window(recovery.load(settings, storage, entry))
         restart = time.perf_counter() - start
-        size = Path(shelf.address, entry.name).stat().st_size
+        size = Path(storage.address, entry.name).stat().st_size
     return {
         "edges": replayed.edge_count,
         "users": replayed.users,
@@ -64,7 +64,7 @@ def measure(edges: int) -> dict[str, float]:
 
 
 def _first_window(state: PartitionState) -> Community:
-    community = state.held[_NAME].community
+    community = state.communities[_NAME].community
     community.forget_published()
     while not community.window().converged:
         pass

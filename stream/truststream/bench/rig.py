@@ -17,11 +17,12 @@ from trustcore.community import Community
 from trustcore.events import Event
 from trustcore.results import CONFIDENCE, REPUTATION, TRUST
 from trustcore.settings import CommunitySettings
-from truststream import cluster, embedded
+from truststream import embedded
 from truststream.client.producer import Producer
 from truststream.client.reader import Reader
-from truststream.connections import kafka_arguments
 from truststream.embedded.process import LOOPBACK, claim_port
+from truststream.kafka import admin
+from truststream.kafka.connections import kafka_arguments
 from truststream.settings import Settings
 
 COMMUNITY = "default"
@@ -86,7 +87,7 @@ def rig(given: Settings) -> Iterator[Rig]:
     )
     with Reader(settings=settings) as reader:
         reader.status()
-        cluster.prepare(settings)
+        admin.prepare(settings)
         try:
             with Producer(settings=settings) as producer:
                 yield Rig(settings, producer, reader)
@@ -100,8 +101,10 @@ def _clean(settings: Settings, reader: Reader) -> None:
         cursor, keys = reader.redis.scan(cursor or 0, f"{settings.prefix}:*", 10_000)
         if keys:
             reader.redis.unlink(*keys)
-    with contextlib.closing(KafkaAdminClient(**kafka_arguments(settings))) as admin:
-        admin.delete_topics([t for t in admin.list_topics() if t.startswith(f"{settings.prefix}.")])
+    with contextlib.closing(KafkaAdminClient(**kafka_arguments(settings))) as client:
+        client.delete_topics(
+            [t for t in client.list_topics() if t.startswith(f"{settings.prefix}.")]
+        )
 
 
 @contextlib.contextmanager

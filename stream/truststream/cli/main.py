@@ -11,7 +11,7 @@ import typer
 
 import truststream
 from trustcore.wire import Rejected
-from truststream.cli import commands, output, sources
+from truststream.cli import commands, option_defaults, output
 from truststream.cli.interrupts import resend_lost_interrupt
 from truststream.errors import UserError
 
@@ -45,7 +45,7 @@ def _root(
     """
 
 
-def build() -> sources.Command:
+def build() -> option_defaults.Command:
     """The whole tree of commands."""
     app = typer.Typer(
         no_args_is_help=True,
@@ -57,7 +57,7 @@ def build() -> sources.Command:
     for module in pkgutil.iter_modules(commands.__path__):
         if not module.name.startswith("_"):
             importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
-    root: sources.Command = typer.main.get_command(app)
+    root: option_defaults.Command = typer.main.get_command(app)
     listed = {}
     for panel, names in _PANELS.items():
         for name in names:
@@ -65,8 +65,8 @@ def build() -> sources.Command:
                 listed[name] = root.commands[name]
                 listed[name].rich_help_panel = panel
     root.commands = listed | root.commands
-    sources.connect(root)
-    for command in sources.walk(root):
+    option_defaults.connect(root)
+    for command in option_defaults.walk(root):
         for option in command.get_params(typer.Context(command, help_option_names=_HELP)):
             if getattr(option, "is_flag", False):
                 option.metavar = ""  # Typer would show <bool>, as if a flag took a value.

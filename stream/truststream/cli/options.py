@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from trustcore.wire import Rejected, parse_community
-from truststream.cli.sources import get_settings
+from truststream.cli.option_defaults import get_settings
 from truststream.settings import Settings
 
 __all__ = [

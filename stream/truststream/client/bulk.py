@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 from aiokafka import AIOKafkaProducer
 from aiokafka.partitioner import DefaultPartitioner
 
-from truststream.connections import kafka_arguments
-from truststream.producing import stop_producer
+from truststream.kafka.connections import kafka_arguments
+from truststream.kafka.producing import stop_producer
 from truststream.settings import Settings
 
 T = TypeVar("T")

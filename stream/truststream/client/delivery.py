@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from kafka import KafkaProducer
 from kafka.errors import KafkaError
 
-from truststream.cluster import Cluster
-from truststream.connections import connecting, kafka_arguments, kafka_errors
 from truststream.errors import Unreachable
+from truststream.kafka.admin import Cluster
+from truststream.kafka.connections import connecting, kafka_arguments, kafka_errors
 from truststream.settings import Settings
 
 if TYPE_CHECKING:

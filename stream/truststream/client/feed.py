@@ -5,8 +5,8 @@ import re
 import time
 from typing import Any, Generic, Self, TypeVar
 
+from truststream.client.key_reader import KeyReader
 from truststream.client.records import Change, Drop
-from truststream.client.view import View
 from truststream.errors import UserError
 
 _Entry = TypeVar("_Entry", Change, Drop)
@@ -27,9 +27,14 @@ class Feed(Generic[_Entry]):
     """An iterator of entries, oldest first. It blocks, and stays usable after any exception."""
 
     def __init__(
-        self, view: View, key: str, kind: type[_Entry], after: str | None, timeout: float | None
+        self,
+        key_reader: KeyReader,
+        key: str,
+        kind: type[_Entry],
+        after: str | None,
+        timeout: float | None,
     ) -> None:
-        self._view, self._key, self._timeout = view, key, timeout
+        self._key_reader, self._key, self._timeout = key_reader, key, timeout
         self._kind: type[_Entry] = kind
         self._waiting: collections.deque[tuple[str, dict[str, str]]] = collections.deque()
         self._from_oldest = after is not None and stream_id(after) == (0, 0)
@@ -37,7 +42,7 @@ class Feed(Generic[_Entry]):
         """How many of the entries ever added lie behind us, where that is known."""
         if after is None:
             # Redis's own "$" would skip whatever arrives between two reads.
-            (info,) = view.read(lambda pipeline: pipeline.xinfo_stream(key))
+            (info,) = key_reader.read(lambda pipeline: pipeline.xinfo_stream(key))
             after = info["last-generated-id"] if info else "0"
             self._passed = info.get("entries-added") if info else 0
         self.position: str = "{}-{}".format(*stream_id(after))
@@ -49,19 +54,19 @@ class Feed(Generic[_Entry]):
     def __next__(self) -> _Entry:
         started = time.monotonic()
         while not self._waiting and not self._fetch():
-            wait = min(1.0, self._view.settings.redis_timeout / 2)
+            wait = min(1.0, self._key_reader.settings.redis_timeout / 2)
             if self._timeout is not None:
                 wait = min(wait, started + self._timeout - time.monotonic())
             if wait <= 0:
                 raise StopIteration
-            with self._view.plain_errors():
+            with self._key_reader.plain_errors():
                 block = max(1, round(wait * 1000))
-                self._view.client.xread({self._key: self.position}, count=1, block=block)
+                self._key_reader.client.xread({self._key: self.position}, count=1, block=block)
         self.position, fields = self._waiting.popleft()
-        return self._view.parse(self._kind, fields, id=self.position)
+        return self._key_reader.parse(self._kind, fields, id=self.position)
 
     def _fetch(self) -> bool:
-        info, entries = self._view.read(
+        info, entries = self._key_reader.read(
             lambda pipeline: (
                 pipeline.xinfo_stream(self._key),
                 pipeline.xrange(self._key, f"({self.position}", count=_BATCH),

@@ -16,8 +16,8 @@ from trustcore.events import Event, EventType
 from trustcore.settings import TRUST_SOURCE_WEIGHT
 from truststream.client.delivery import Delivery, DeliveryError, OnError
 from truststream.config import load_settings
+from truststream.kafka.topics import Topics
 from truststream.settings import Settings
-from truststream.topics import Topics
 
 __all__ = ["DeliveryError", "Producer"]
 

@@ -9,13 +9,13 @@ import msgspec
 import redis as redis_py
 
 from trustcore.wire import parse_community, parse_user
-from truststream import connections
 from truststream.client.feed import Feed, MissedEntries, stream_id
+from truststream.client.key_reader import KeyReader, NewerSchema
 from truststream.client.records import Change, Drop, HistoryPoint, RankedBy, Score, Status
-from truststream.client.view import NewerSchema, View
 from truststream.config import load_settings
 from truststream.errors import UserError
 from truststream.settings import Settings
+from truststream.store.arguments import redis_arguments
 from truststream.store.keys import Keys, communities_key
 
 __all__ = [
@@ -53,35 +53,35 @@ class Reader:
             settings = load_settings(None, **given)
         else:
             settings = msgspec.structs.replace(settings, **{k: v for k, v in given.items() if v})
-        self._view = View(_connect(settings), settings, parse_community(community))
+        self._key_reader = KeyReader(_connect(settings), settings, parse_community(community))
 
     def community(self, name: str) -> Self:
         """A reader of another community, on the same connections."""
         other = copy.copy(self)
-        other._view = View(self.redis, self._view.settings, parse_community(name))
+        other._key_reader = KeyReader(self.redis, self._key_reader.settings, parse_community(name))
         return other
 
     @property
     def name(self) -> str:
-        return self._view.community
+        return self._key_reader.community
 
     @property
     def redis(self) -> redis_py.Redis:
-        return self._view.client
+        return self._key_reader.client
 
     @property
     def keys(self) -> Keys:
-        return self._view.keys
+        return self._key_reader.keys
 
     def communities(self) -> list[str]:
-        with self._view.plain_errors():
-            names = self.redis.smembers(communities_key(self._view.settings.prefix))
+        with self._key_reader.plain_errors():
+            names = self.redis.smembers(communities_key(self._key_reader.settings.prefix))
         return sorted(map(str, names))
 
     def status(self) -> Status | None:
         """None until the community's first scores are published."""
-        (fields,) = self._view.read(lambda pipeline: pipeline.hgetall(self.keys.status))
-        return self._view.parse(Status, fields, community=self.name) if fields else None
+        (fields,) = self._key_reader.read(lambda pipeline: pipeline.hgetall(self.keys.status))
+        return self._key_reader.parse(Status, fields, community=self.name) if fields else None
 
     def wait_for(self, events: int, timeout: float = 60.0) -> Status:
         """Block until the scores reflect this many events. Raises `TimeoutError`."""
@@ -103,11 +103,11 @@ class Reader:
         if isinstance(users, str):
             raise TypeError("get_many takes a list of users; for one user, call get")
         names = list(dict.fromkeys(map(parse_user, users)))
-        rows = self._view.read(
+        rows = self._key_reader.read(
             lambda pipeline: [pipeline.hgetall(self.keys.user(n)) for n in names]
         )
         return {
-            name: self._view.parse(Score, row, user=name) if row else None
+            name: self._key_reader.parse(Score, row, user=name) if row else None
             for name, row in zip(names, rows, strict=True)
         }
 
@@ -132,7 +132,7 @@ class Reader:
     def history(self, user: str | int) -> list[HistoryPoint]:
         """The user's recent published scores, oldest first."""
         key = self.keys.history(parse_user(user))
-        (points,) = self._view.read(lambda pipeline: pipeline.lrange(key, 0, -1))
+        (points,) = self._key_reader.read(lambda pipeline: pipeline.lrange(key, 0, -1))
         return [msgspec.json.decode(point, type=HistoryPoint) for point in points]
 
     def recent_drops(self, limit: int = 10, *, before: str | None = None) -> list[Drop]:
@@ -140,10 +140,10 @@ class Reader:
         newest = "({}-{}".format(*stream_id(before)) if before else "+"
         if _count("limit", limit) == 0 or newest == "(0-0":
             return []
-        (entries,) = self._view.read(
+        (entries,) = self._key_reader.read(
             lambda pipeline: pipeline.xrevrange(self.keys.drops, newest, count=limit)
         )
-        return [self._view.parse(Drop, fields, id=place) for place, fields in entries]
+        return [self._key_reader.parse(Drop, fields, id=place) for place, fields in entries]
 
     def changes(self, *, after: str | None = None, timeout: float | None = None) -> Feed[Change]:
         """Follow every change from this call on, or those `after` an id ("0": all that are kept).
@@ -151,11 +151,11 @@ class Reader:
         The feed ends once `timeout` seconds pass with no entry. It raises `MissedEntries` if it
         falls so far behind that entries are trimmed before it reads them.
         """
-        return Feed(self._view, self.keys.changes, Change, after, timeout)
+        return Feed(self._key_reader, self.keys.changes, Change, after, timeout)
 
     def drops(self, *, after: str | None = None, timeout: float | None = None) -> Feed[Drop]:
         """Follow drops, as `changes` follows changes."""
-        return Feed(self._view, self.keys.drops, Drop, after, timeout)
+        return Feed(self._key_reader, self.keys.drops, Drop, after, timeout)
 
     def close(self) -> None:
         self.redis.close()
@@ -175,7 +175,9 @@ class Reader:
         key, last = self._ranking(by), _count("offset", offset) + _count("limit", limit) - 1
         if limit == 0:
             return []
-        (names,) = self._view.read(lambda pipeline: pipeline.zrange(key, offset, last, highest))
+        (names,) = self._key_reader.read(
+            lambda pipeline: pipeline.zrange(key, offset, last, highest)
+        )
         # A window may be published between the two round trips.
         scores = filter(None, self.get_many(names).values())
         return sorted(scores, key=lambda score: getattr(score, by) or 0.0, reverse=highest)
@@ -183,10 +185,10 @@ class Reader:
     def _counts(self, user: str | int, by: RankedBy) -> tuple[int, int, int] | None:
         """How many users score lower, how many higher, and how many there are."""
         key = self._ranking(by)
-        (value,) = self._view.read(lambda pipeline: pipeline.zscore(key, parse_user(user)))
+        (value,) = self._key_reader.read(lambda pipeline: pipeline.zscore(key, parse_user(user)))
         if value is None:
             return None
-        lower, higher, total = self._view.read(
+        lower, higher, total = self._key_reader.read(
             lambda pipeline: (
                 pipeline.zcount(key, "-inf", f"({value!r}"),
                 pipeline.zcount(key, f"({value!r}", "+inf"),
@@ -198,7 +200,7 @@ class Reader:
 
 
 def _connect(settings: Settings) -> redis_py.Redis:
-    arguments = connections.redis_arguments(settings)
+    arguments = redis_arguments(settings)
     try:
         client = redis_py.Redis.from_url(settings.redis, decode_responses=True, **arguments)
         client.connection_pool.connection_class(**client.connection_pool.connection_kwargs)

@@ -5,7 +5,7 @@ from typing import Any
 import msgspec
 
 from trustcore import wire
-from truststream.journal import Batch, Run
+from truststream.kafka.journal import Batch, Run
 
 Headers = list[tuple[str, bytes]]
 _HEADER_OVERHEAD = 8

@@ -17,8 +17,8 @@ import xxhash
 from trustcore import wire
 from trustcore.events import Event
 from truststream.client.delivery import Delivery
-from truststream.cluster import Cluster
 from truststream.dead_letters.letter import DeadLetter
+from truststream.kafka.admin import Cluster
 
 _ROUND = 10_000
 

@@ -12,11 +12,11 @@ from aiokafka.errors import MessageSizeTooLargeError
 
 from trustcore import wire
 from truststream import metrics
-from truststream.cluster import MAX_MESSAGE_BYTES
-from truststream.connections import kafka_arguments
 from truststream.dead_letters.letter import DeadLetter
+from truststream.kafka.admin import MAX_MESSAGE_BYTES
+from truststream.kafka.connections import kafka_arguments
+from truststream.kafka.topics import Topics
 from truststream.settings import Settings
-from truststream.topics import Topics
 
 log = logging.getLogger(__name__)
 metrics.start_at_zero(metrics.REJECTED, *wire.REASONS)

@@ -12,7 +12,7 @@ from trustcore.events import Event
 from trustcore.settings import DISTRUST_SOURCE_WEIGHT, TRUST_SOURCE_WEIGHT, CommunitySettings
 from trustcore.wire import DEFAULT_COMMUNITY, Decoder, Rejected, parse_user
 from truststream.errors import UserError
-from truststream.files import doubts, order
+from truststream.files import order, sanity_checks
 from truststream.files.edge_list import EdgeList
 from truststream.files.json_lines import read_json
 from truststream.files.json_records import is_json
@@ -85,7 +85,9 @@ def read_events(
                 now = order.fill_times(events, now)
                 loaded.communities.setdefault(name, []).extend(events)
             if reading.has_values:
-                doubts.check_sides(events, reading.name, decoder.settings(name).scale, report)
+                sanity_checks.check_sides(
+                    events, reading.name, decoder.settings(name).scale, report
+                )
         if not any(reading.events.values()):
             empty.append(reading.name)
     if not loaded.communities:
@@ -98,7 +100,7 @@ def read_events(
         if repeats := len(unsorted) - len(events):
             report.skip("a repeated id", count=repeats)
         sources = weights if options.community in (None, name) else {}
-        doubts.check_users(events, sources, f"the community {name}", report)
+        sanity_checks.check_users(events, sources, f"the community {name}", report)
         seeds = [make.seed(user, weight, time=events[0].time) for user, weight in sources.items()]
         loaded.communities[name], loaded.seeds[name] = seeds + events, len(seeds)
     return loaded

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from trustcore.wire import ADMIN
 from truststream.files.loading import Loaded
+from truststream.kafka.topics import Topics
 from truststream.settings import Settings
-from truststream.topics import Topics
 
 if TYPE_CHECKING:
     from truststream.client.producer import Producer

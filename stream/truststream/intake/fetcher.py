@@ -12,7 +12,7 @@ from aiokafka import AIOKafkaClient, TopicPartition, errors
 from aiokafka.protocol.fetch import FetchRequest
 
 from truststream.intake.records import Chunk, offset_after, read_chunks
-from truststream.polling import pace_empty_fetches
+from truststream.kafka.polling import pace_empty_fetches
 
 WAIT = 0.25
 """How long an idle fetch lasts, in seconds. A new record ends it at once."""

@@ -8,10 +8,10 @@ from typing import Any
 from aiokafka import AIOKafkaConsumer, ConsumerRebalanceListener, TopicPartition, errors
 
 from truststream import metrics
-from truststream.cluster import EARLIEST, LATEST, Cluster
-from truststream.connections import kafka_arguments
 from truststream.intake.positions import Position, recreated, resume
-from truststream.topics import Layout
+from truststream.kafka.admin import EARLIEST, LATEST, Cluster
+from truststream.kafka.connections import kafka_arguments
+from truststream.kafka.topics import Layout
 
 log = logging.getLogger(__name__)
 

@@ -8,19 +8,19 @@ from operator import attrgetter
 from typing import Any
 
 from trustcore import wire
-from truststream import journal
 from truststream.dead_letters.letter import DeadLetter
 from truststream.intake.fetcher import Fetched
 from truststream.intake.records import MAX_EXPANDED_BYTES, Chunk
+from truststream.kafka import journal
+from truststream.kafka.topics import Layout, Topics, journal_partition
 from truststream.settings import Settings
-from truststream.topics import Layout, Topics, journal_partition
 
 _timestamp = attrgetter("timestamp")
 _WORTH_ENCODING = 32
 
 
 @dataclass
-class Packed:
+class PackResult:
     next_offset: int
     records: int = 0
     journal: dict[int, list[bytes]] = field(default_factory=dict)
@@ -40,7 +40,9 @@ class Packer:
             max_depth=settings.max_json_depth,
         )
 
-    def pack(self, fetched: Fetched, topic_id: str, clock: Callable[[], float]) -> Iterator[Packed]:
+    def pack(
+        self, fetched: Fetched, topic_id: str, clock: Callable[[], float]
+    ) -> Iterator[PackResult]:
         """What to write, a bounded amount at a time."""
         load = None
         for chunk in fetched.read(fetched.start):
@@ -61,7 +63,7 @@ class _Load:
         self._fetched = fetched
         self._topic_id = topic_id
         self._now = now
-        self._packed = Packed(fetched.start)
+        self._packed = PackResult(fetched.start)
         self._decoded = wire.Decoded()
         self._writers: dict[str, journal.RunWriter] = defaultdict(journal.RunWriter)
         self._stamps: list[int] = []
@@ -83,7 +85,7 @@ class _Load:
         packed.next_offset = chunk.next_offset
         packed.records += len(chunk.records)
 
-    def finish(self, layout: Layout) -> Packed:
+    def finish(self, layout: Layout) -> PackResult:
         packed, (topic, partition) = self._packed, self._fetched.partition
         runs = defaultdict(list)
         for community, (offsets, events) in self._decoded.communities.items():

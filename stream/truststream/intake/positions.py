@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 
 import msgspec
 
-from truststream.topics import Layout
+from truststream.kafka.topics import Layout
 
 
 class Position(msgspec.Struct, kw_only=True):

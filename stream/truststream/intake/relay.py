@@ -20,16 +20,16 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Collection
 from aiokafka import AIOKafkaClient, AIOKafkaProducer
 
 from truststream import metrics
-from truststream.cluster import Cluster
-from truststream.connections import kafka_arguments
 from truststream.dead_letters.writer import DeadLetterWriter, producer_arguments
 from truststream.intake.fetcher import Fetched, Fetcher
+from truststream.intake.lag import IntakeLag
 from truststream.intake.membership import Membership, Positions
 from truststream.intake.packing import Packer
-from truststream.intake.progress import Progress
-from truststream.producing import stop_producer
+from truststream.kafka.admin import Cluster
+from truststream.kafka.connections import kafka_arguments
+from truststream.kafka.producing import stop_producer
+from truststream.kafka.topics import Layout
 from truststream.settings import Settings
-from truststream.topics import Layout
 
 log = logging.getLogger(__name__)
 
@@ -46,7 +46,7 @@ class TopicsChanged(Exception):
 
 class Relay:
     def __init__(
-        self, cluster: Cluster, layout: Layout, reached: Positions, progress: Progress
+        self, cluster: Cluster, layout: Layout, reached: Positions, progress: IntakeLag
     ) -> None:
         settings = cluster.settings
         self._cluster = cluster
@@ -148,7 +148,7 @@ class Relay:
 
 @contextlib.asynccontextmanager
 async def open_relay(
-    settings: Settings, reached: Positions, progress: Progress
+    settings: Settings, reached: Positions, progress: IntakeLag
 ) -> AsyncIterator[Relay]:
     cluster = await asyncio.to_thread(Cluster, settings, 5.0)
     try:

@@ -9,8 +9,8 @@ from aiokafka.errors import KafkaError
 
 from truststream import metrics
 from truststream.errors import UserError
+from truststream.intake.lag import IntakeLag
 from truststream.intake.membership import Positions
-from truststream.intake.progress import Progress
 from truststream.intake.relay import TopicsChanged, open_relay
 from truststream.settings import Settings
 
@@ -32,7 +32,7 @@ class Intake(mode.Service):  # type: ignore[misc]
     def __init__(self, settings: Settings, **service_arguments: object) -> None:
         super().__init__(**service_arguments)
         self._settings = settings
-        self._progress = Progress()
+        self._progress = IntakeLag()
         self._reached: Positions = {}
 
     @property

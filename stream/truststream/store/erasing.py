@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from truststream.store.lease import Lease, fenced
+from truststream.store.fence import Fence, fenced
 from truststream.store.writing import CHUNK
 
 _DROPS = fenced("erase_drops")
@@ -13,17 +13,17 @@ _NAMES_PER_SCAN = 20_000
 _ENTRIES_PER_CALL = 2000
 
 
-async def erase(lease: Lease, users: Sequence[str]) -> None:
+async def erase(fence: Fence, users: Sequence[str]) -> None:
     """The ranks go last: a reconcile finds leftover users there, and erases them again."""
     for start in range(0, len(users), _NAMES_PER_SCAN):
         names = users[start : start + _NAMES_PER_SCAN]
-        await lease.run(_DROPS, users=names)
+        await fence.run(_DROPS, users=names)
         cursor = "-"
-        while last := await lease.run(_CHANGES, users=names, start=cursor, count=_ENTRIES_PER_CALL):
+        while last := await fence.run(_CHANGES, users=names, start=cursor, count=_ENTRIES_PER_CALL):
             cursor = f"({last.decode()}"
     for start in range(0, len(users), CHUNK):
-        await lease.run(_USERS, users=users[start : start + CHUNK])
+        await fence.run(_USERS, users=users[start : start + CHUNK])
 
 
-async def mark_erased(lease: Lease, journal: str, position: int) -> None:
-    await lease.run(_MARK, journal=journal, position=str(position))
+async def mark_erased(fence: Fence, journal: str, position: int) -> None:
+    await fence.run(_MARK, journal=journal, position=str(position))

@@ -6,8 +6,8 @@ a checkpoint that it keeps of another's partition has been overtaken by an erasu
 
 import msgspec
 
+from truststream.store.connection import RedisConnection
 from truststream.store.keys import progress_key
-from truststream.store.link import Link
 
 
 class Progress(msgspec.Struct, frozen=True):
@@ -16,13 +16,13 @@ class Progress(msgspec.Struct, frozen=True):
     erasures: int = 0
 
 
-async def load(link: Link, prefix: str, partition: int) -> Progress:
-    text = await link.call("GET", progress_key(prefix, partition))
+async def load(redis: RedisConnection, prefix: str, partition: int) -> Progress:
+    text = await redis.call("GET", progress_key(prefix, partition))
     try:
         return msgspec.json.decode(text or b"{}", type=Progress)
     except msgspec.DecodeError:
         return Progress()
 
 
-async def save(link: Link, prefix: str, partition: int, progress: Progress) -> None:
-    await link.call("SET", progress_key(prefix, partition), msgspec.json.encode(progress))
+async def save(redis: RedisConnection, prefix: str, partition: int, progress: Progress) -> None:
+    await redis.call("SET", progress_key(prefix, partition), msgspec.json.encode(progress))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trustcore.results import Drop
-from truststream.store.lease import Lease, fenced
+from truststream.store.fence import Fence, fenced
 from truststream.store.writing import CHUNK
 
 _READ = fenced("read")
@@ -17,7 +17,7 @@ _DROPS = fenced("read_drops")
 
 
 async def users(
-    lease: Lease, fields: Sequence[str]
+    fence: Fence, fields: Sequence[str]
 ) -> AsyncIterator[tuple[list[str], NDArray[np.float64]]]:
     """Names, and a row of `fields` for each, with NaN for what is missing.
 
@@ -26,7 +26,7 @@ async def users(
     social = "social_trust" in fields
     for first in itertools.count(0, CHUNK):
         last = first + CHUNK - 1
-        packed, text = await lease.run(_READ, first=first, last=last, fields=fields, social=social)
+        packed, text = await fence.run(_READ, first=first, last=last, fields=fields, social=social)
         names = msgspec.json.decode(packed, type=list[str])
         if names:
             yield names, np.array(text.split(), np.float64).reshape(len(names), len(fields))
@@ -34,10 +34,10 @@ async def users(
             return
 
 
-async def markers(lease: Lease) -> AsyncIterator[list[tuple[str, str, float]]]:
+async def markers(fence: Fence) -> AsyncIterator[list[tuple[str, str, float]]]:
     """The user, score and time of each drop that must not be announced again."""
     for first in itertools.count(0, CHUNK):
-        reply = await lease.run(_MARKERS, first=first, last=first + CHUNK - 1)
+        reply = await fence.run(_MARKERS, first=first, last=first + CHUNK - 1)
         members = (member.decode().partition(":") for member in reply[::2])
         times = map(float, reply[1::2])
         yield [(user, score, time) for (score, _, user), time in zip(members, times, strict=True)]
@@ -45,11 +45,11 @@ async def markers(lease: Lease) -> AsyncIterator[list[tuple[str, str, float]]]:
             return
 
 
-async def live_drops(lease: Lease, since: float) -> list[tuple[float, Drop]]:
+async def live_drops(fence: Fence, since: float) -> list[tuple[float, Drop]]:
     """Drops announced after `since`, history loads left out, each with when it was announced."""
     found = []
     start = str(int(since * 1000))
-    while entries := await lease.run(_DROPS, start=start, count=CHUNK):
+    while entries := await fence.run(_DROPS, start=start, count=CHUNK):
         for entry_id, flat in entries:
             entry = {k.decode(): v.decode() for k, v in zip(flat[::2], flat[1::2], strict=True)}
             if entry.get("historical") == "0":

@@ -13,8 +13,8 @@ import numpy as np
 from trustcore.results import REPUTATION, TRUST, Drop, Window
 from trustcore.storage.arrays import Array
 from truststream.settings import Settings
+from truststream.store.fence import Fence, fenced
 from truststream.store.keys import SCHEMA
-from truststream.store.lease import Lease, fenced
 
 CHUNK = 1000
 """Users in one script call, which holds Redis for about 20 ms."""
@@ -41,12 +41,12 @@ def _order(window: Window, dropped: Collection[str]) -> Array:
 
 
 class Writer:
-    """Writes one community. Every method raises `LeaseLost` or `StoreError`."""
+    """Writes one community. Every method raises `FenceLost` or `StoreError`."""
 
     def __init__(
-        self, lease: Lease, settings: Settings, community: str, fields: Sequence[str], owner: str
+        self, fence: Fence, settings: Settings, community: str, fields: Sequence[str], owner: str
     ) -> None:
-        self.lease = lease
+        self.fence = fence
         self._settings = settings
         self._fields = fields
         self._ranks = [name for name in _RANKED if name in fields]
@@ -63,7 +63,7 @@ class Writer:
             last = await self._all_but_last(calls, math.ceil(len(window.changed) / CHUNK))
         else:
             last = next(calls)
-        await self.lease.run_packed(_WRITE, last)
+        await self.fence.run_packed(_WRITE, last)
         self._number = number
 
     async def _all_but_last(self, calls: Iterator[bytes], count: int) -> bytes:
@@ -72,7 +72,7 @@ class Writer:
         try:
             call = await asyncio.to_thread(next, calls, b"")
             for sent in range(1, count):
-                running.append(asyncio.create_task(self.lease.run_packed(_WRITE, call)))
+                running.append(asyncio.create_task(self.fence.run_packed(_WRITE, call)))
                 call = await asyncio.to_thread(next, calls, b"")
                 # The first goes alone, as it may have to load the script.
                 while len(running) > (_AHEAD if 1 < sent < count - 1 else 0):
@@ -84,9 +84,9 @@ class Writer:
             await asyncio.gather(*running, return_exceptions=True)
 
     async def check(self) -> None:
-        """Raise `LeaseLost` unless the status and ranks are as the last window left them."""
+        """Raise `FenceLost` unless the status and ranks are as the last window left them."""
         if self._number is not None:
-            await self.lease.run(_CHECK, window=str(self._number), ranks=self._ranks)
+            await self.fence.run(_CHECK, window=str(self._number), ranks=self._ranks)
 
     def _calls(
         self, window: Window, number: int, is_live: Callable[[Drop], bool]

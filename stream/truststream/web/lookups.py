@@ -57,7 +57,7 @@ class Points(msgspec.Struct):
     points: list[Point]
 
 
-class Feed(msgspec.Struct):
+class DropPage(msgspec.Struct):
     """Pass `newest` as `after` to get only what is new since this answer."""
 
     drops: list[Drop]
@@ -181,7 +181,7 @@ class Drops(CommunityLookup, kw_only=True):
     """Drops and their causes, newest first."""
 
     path = "drops"
-    result = Feed
+    result = DropPage
 
     user: Annotated[
         str, Meta(max_length=256, description=f"Only this user's, of {MAX_DROPS_READ:,} drops.")
@@ -190,18 +190,18 @@ class Drops(CommunityLookup, kw_only=True):
     after: Annotated[str, Meta(pattern=_ENTRY_ID, description="Only newer than this id.")] = ""
     limit: Limit = 20
 
-    def read(self, reader: Reader, status: Status) -> Feed:
-        feed, after = Feed([], self.after), stream_id(self.after or "0")
+    def read(self, reader: Reader, status: Status) -> DropPage:
+        page, after = DropPage([], self.after), stream_id(self.after or "0")
         for at, drop in enumerate(self._newest_first(reader)):
             if at == MAX_DROPS_READ or stream_id(drop.id) <= after:
                 break
             if at == 0:
-                feed.newest = drop.id
+                page.newest = drop.id
             if self.user in ("", drop.user):
-                feed.drops.append(drop)
-            if len(feed.drops) == self.limit:
+                page.drops.append(drop)
+            if len(page.drops) == self.limit:
                 break
-        return feed
+        return page
 
     def _newest_first(self, reader: Reader) -> Iterator[Drop]:
         page = reader.recent_drops(self.limit, before=self.before or None)

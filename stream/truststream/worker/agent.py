@@ -5,11 +5,11 @@ from typing import Any
 
 import faust
 
-from truststream.cluster import MAX_MESSAGE_BYTES
-from truststream.connections import faust_arguments
-from truststream.polling import pace_empty_fetches
+from truststream.kafka.admin import MAX_MESSAGE_BYTES
+from truststream.kafka.connections import faust_arguments
+from truststream.kafka.polling import pace_empty_fetches
+from truststream.kafka.topics import Topics
 from truststream.settings import Settings
-from truststream.topics import Topics
 from truststream.worker.assignor import StickyAssignor
 from truststream.worker.groups import owners_group
 from truststream.worker.state import Record

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from truststream.settings import Settings
-from truststream.store.link import Link
+from truststream.store.connection import RedisConnection
 from truststream.worker.alerts import RecentDrops
-from truststream.worker.journal_log import JournalLog
+from truststream.worker.journal_client import JournalClient
 
 
 @dataclass(frozen=True)
@@ -14,7 +14,7 @@ class Context:
     settings: Settings
     url: str
     """Where others reach this worker."""
-    link: Link
-    log: JournalLog
+    redis: RedisConnection
+    journal: JournalClient
     drops: RecentDrops
     intake_lag: Callable[[], float]

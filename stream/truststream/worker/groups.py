@@ -5,9 +5,9 @@ from contextlib import closing
 from kafka import KafkaAdminClient
 from kafka.admin import MemberToRemove
 
-from truststream.connections import kafka_arguments, kafka_errors
+from truststream.kafka.connections import kafka_arguments, kafka_errors
+from truststream.kafka.topics import Topics
 from truststream.settings import Settings
-from truststream.topics import Topics
 
 
 def owners_group(prefix: str) -> str:

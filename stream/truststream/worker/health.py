@@ -65,19 +65,19 @@ class Health:
 
     def _refresh(self) -> None:
         owners = self.owners
-        held = [community for owner in owners for community in owner.held]
+        owned = [community for owner in owners for community in owner.communities]
         phases = Counter(owner.phase for owner in owners)
         for phase in get_args(Phase):
             metrics.PARTITIONS.labels(phase).set(phases[phase])
         metrics.READY.set(not self.problems())
         metrics.LAG.set(self._lag(time.time()))
-        metrics.JOURNAL_LAG.set(sum(max(0, owner.feed.end - owner.position) for owner in owners))
+        metrics.JOURNAL_LAG.set(sum(max(0, owner.reader.end - owner.position) for owner in owners))
         metrics.WINDOW_WIDTH.set(max((o.width for o in owners), default=self._settings.window))
-        ages = (owner.saver.pacer.age(time.monotonic()) for owner in owners)
+        ages = (owner.checkpointer.pacer.age(time.monotonic()) for owner in owners)
         metrics.CHECKPOINT_AGE.set(max(ages, default=0))
-        metrics.COMMUNITIES.set(len(held))
-        metrics.USERS.set(sum(community.users for community in held))
-        metrics.EDGES.set(sum(community.edges for community in held))
+        metrics.COMMUNITIES.set(len(owned))
+        metrics.USERS.set(sum(community.users for community in owned))
+        metrics.EDGES.set(sum(community.edges for community in owned))
 
     def _lag(self, now: float) -> float:
         """While Kafka cannot be seen, an event may have waited since it last was."""

@@ -15,19 +15,19 @@ from aiokafka.errors import KafkaError, OffsetOutOfRangeError
 
 from trustcore.community import Community
 from truststream import metrics
-from truststream.checkpoint.shelf import Shelf
-from truststream.journal import JournalError
+from truststream.checkpoint.storage import CheckpointStorage
+from truststream.kafka.journal import JournalError
 from truststream.store import progress
-from truststream.store.link import StoreError
+from truststream.store.connection import StoreError
 from truststream.worker import alerts
+from truststream.worker.checkpointer import Checkpointer
 from truststream.worker.context import Context
-from truststream.worker.engine import Engine
-from truststream.worker.feed import Feed
+from truststream.worker.journal_reader import JournalReader
+from truststream.worker.partition_thread import PartitionThread
 from truststream.worker.recovery import Halted, Recovery
-from truststream.worker.saver import Saver
-from truststream.worker.state import Held, PartitionState
+from truststream.worker.state import OwnedCommunity, PartitionState
 from truststream.worker.tasks import wait_for_event
-from truststream.worker.tenure import Superseded, Tenure
+from truststream.worker.window_loop import Superseded, WindowLoop
 
 log = logging.getLogger(__name__)
 
@@ -41,18 +41,20 @@ _SLOW_RETRY = 5.0
 class Owner:
     def __init__(self, context: Context, partition: int, assigned: asyncio.Event) -> None:
         """`assigned` is clear while the group rebalances."""
-        settings, shelf = context.settings, Shelf(context.settings, partition)
+        settings, storage = context.settings, CheckpointStorage(context.settings, partition)
         self.partition = partition
-        self.feed = Feed(settings, partition)
+        self.reader = JournalReader(settings, partition)
         self.phase: Phase = "recovering"
         self._why = ""
         self._context = context
         self._assigned = assigned
-        self._engine = Engine(f"partition-{partition}")
-        self._recovery = Recovery(context, partition, shelf, self.feed)
-        self.saver = Saver(shelf, self._engine, self._recovery, settings.checkpoint_interval)
+        self._thread = PartitionThread(f"partition-{partition}")
+        self._recovery = Recovery(context, partition, storage, self.reader)
+        self.checkpointer = Checkpointer(
+            storage, self._thread, self._recovery, settings.checkpoint_interval
+        )
         self._state: PartitionState | None = None
-        self._tenure: Tenure | None = None
+        self._window_loop: WindowLoop | None = None
         self._claim = -1
         self._live_at = time.time()
         self._stopping = asyncio.Event()
@@ -61,8 +63,8 @@ class Owner:
     @property
     def problem(self) -> str | None:
         """Why Redis may be out of date, if it may."""
-        if self.phase == "live" and self._tenure:
-            return self._tenure.publisher.problem
+        if self.phase == "live" and self._window_loop:
+            return self._window_loop.publisher.problem
         return f"{self.phase}: {self._why}" if self._why else self.phase
 
     @property
@@ -70,42 +72,48 @@ class Owner:
         return self._state.position if self._state else 0
 
     @property
-    def held(self) -> list[Held]:
-        return list(self._state.held.values()) if self._state else []
+    def communities(self) -> list[OwnedCommunity]:
+        return list(self._state.communities.values()) if self._state else []
 
     @property
     def width(self) -> float:
-        return self._tenure.width if self._tenure else self._context.settings.window
+        return self._window_loop.width if self._window_loop else self._context.settings.window
 
     def lag(self, now: float) -> float:
         """How long the oldest event that Redis does not reflect has been in Kafka."""
-        since = [held.waiting_since for held in self.held if held.waiting_since is not None]
-        if self.phase != "live" or not self._tenure:
+        since = [
+            owned.waiting_since for owned in self.communities if owned.waiting_since is not None
+        ]
+        if self.phase != "live" or not self._window_loop:
             since.append(self._live_at)
-        elif self.position < self.feed.end:
-            since.append(self._tenure.unread_since)
+        elif self.position < self.reader.end:
+            since.append(self._window_loop.unread_since)
         return max(0.0, now - min(since, default=now))
 
     def holds(self, community: str) -> bool:
-        return self.phase == "live" and self._state is not None and community in self._state.held
+        return (
+            self.phase == "live"
+            and self._state is not None
+            and community in self._state.communities
+        )
 
     async def query(self, name: str, question: Callable[[Community], T]) -> T:
         if not (self._state and self.holds(name)):
             raise LookupError(name)
-        community = self._state.held[name].community
+        community = self._state.communities[name].community
 
         def answer() -> T:
             if community.pending:
                 community.solve()
             return question(community)
 
-        return await self._engine.run(answer)
+        return await self._thread.run(answer)
 
     def stop(self, *, last_window: bool) -> None:
         """Make `run` checkpoint and return."""
         self._last_window = last_window
         self._stopping.set()
-        self.feed.stirred.set()
+        self.reader.wakeup.set()
 
     async def run(self) -> None:
         """Own the partition until `stop`, through every failure."""
@@ -113,11 +121,11 @@ class Owner:
             while not self._stopping.is_set():
                 await wait_for_event(self._stopping, await self._attempt())
             if self._state:
-                await self.saver.save(self._state, self._claim)
+                await self.checkpointer.save(self._state, self._claim)
         finally:
             self._retire_metrics()
-            await self.feed.close()
-            await self._engine.close()
+            await self.reader.close()
+            await self._thread.close()
 
     async def _attempt(self) -> float:
         """Own the partition until something ends that, and return how long to pause."""
@@ -141,7 +149,7 @@ class Owner:
             self._enter("recovering", f"cannot use Kafka at {settings.kafka}: {error!r}")
             if isinstance(error, OffsetOutOfRangeError) or not (self._state and self._state.sound):
                 self._discard_state()
-            await self.feed.close()
+            await self.reader.close()
         except Exception as error:
             self._enter("recovering", f"its owner failed with {type(error).__name__}")
             log.exception("Partition %d starts again from its checkpoint", self.partition)
@@ -153,27 +161,29 @@ class Owner:
     async def _own(self) -> None:
         context, stopping = self._context, self._stopping
         if self._state is None:
-            await self.saver.wait()
+            await self.checkpointer.wait()
             self._state = await self._recovery.recover()
         state = self._state
         if not await wait_for_event(self._assigned, _RETRY) or stopping.is_set():
             return
-        self._claim = await context.log.claim(self.partition, context.url)
+        self._claim = await context.journal.claim(self.partition, context.url)
         with contextlib.suppress(StoreError):
-            done = await progress.load(context.link, context.settings.prefix, self.partition)
+            done = await progress.load(context.redis, context.settings.prefix, self.partition)
             if done.journal == state.header.journal and done.position <= self._claim:
                 state.replay_until = done.position
-        self._tenure = tenure = Tenure(
-            context, self._engine, self.feed, self.saver, state, self._claim
+        self._window_loop = window_loop = WindowLoop(
+            context, self._thread, self.reader, self.checkpointer, state, self._claim
         )
-        await tenure.catch_up(stopping)
+        await window_loop.catch_up(stopping)
         if stopping.is_set():
             return
-        self._enter("live", f"claim {self._claim}, {len(state.held)} communities", logging.INFO)
+        self._enter(
+            "live", f"claim {self._claim}, {len(state.communities)} communities", logging.INFO
+        )
         while not stopping.is_set():
-            await tenure.step()
+            await window_loop.step()
         if self._last_window:
-            await tenure.close_last_window()
+            await window_loop.close_last_window()
 
     def _enter(self, phase: Phase, why: str, level: int = logging.ERROR) -> None:
         if (phase, why) != (self.phase, self._why):
@@ -184,11 +194,11 @@ class Owner:
 
     def _discard_state(self) -> None:
         self._retire_metrics()
-        self._state = self._tenure = None
+        self._state = self._window_loop = None
 
     def _retire_metrics(self) -> None:
         """Whoever publishes next restores the gauges from Redis, and hears of erasures."""
-        names = {held.name for held in self.held}
+        names = {owned.name for owned in self.communities}
         self._context.drops.forget_communities(names)
         for name in names:
             alerts.close_counters(name)

@@ -36,7 +36,7 @@ class Owners:
 
     def on_record(self, partition: int, record: Record) -> None:
         if owner := self.by_partition.get(partition):
-            owner.feed.offer(record)
+            owner.reader.offer(record)
 
     async def stop(self) -> None:
         """Finish the windows and checkpoint."""

@@ -17,18 +17,19 @@ from redis.exceptions import AuthenticationError
 
 import truststream.web
 from trustcore.community import Community, warm_up
-from truststream import cluster, metrics
-from truststream.checkpoint.shelf import Shelf
+from truststream import metrics
+from truststream.checkpoint.storage import CheckpointStorage
 from truststream.errors import Unreachable, UserError
 from truststream.intake import Intake
+from truststream.kafka import admin
+from truststream.kafka.topics import Layout
 from truststream.settings import Settings
-from truststream.store.link import Link, StoreError
-from truststream.topics import Layout
+from truststream.store.connection import RedisConnection, StoreError
 from truststream.worker import groups, logs
 from truststream.worker.alerts import RecentDrops
 from truststream.worker.context import Context
 from truststream.worker.health import Health
-from truststream.worker.journal_log import JournalLog
+from truststream.worker.journal_client import JournalClient
 from truststream.worker.session import JournalChanged, Session
 from truststream.worker.tasks import finish, wait_for_event
 
@@ -44,13 +45,13 @@ class Worker:
         self._settings = settings
         self._stopping = asyncio.Event()
         self._health = Health(settings, self._stopping.is_set)
-        self._link = Link(settings)
+        self._redis = RedisConnection(settings)
         self._drops = RecentDrops()
 
     async def run(self) -> None:
         for number in (signal.SIGTERM, signal.SIGINT):
             asyncio.get_running_loop().add_signal_handler(number, self._stopping.set)
-        Shelf(self._settings, 0)  # A bad checkpoint_url fails here.
+        CheckpointStorage(self._settings, 0)  # A bad checkpoint_url fails here.
         metrics.REGISTRY.register(self._drops)
         app = web.Application()
         self._health.install(app)
@@ -67,7 +68,7 @@ class Worker:
                 log.info("Stopped")
         finally:
             await runner.cleanup()
-            await finish(self._link.close(), _RETRY)
+            await finish(self._redis.close(), _RETRY)
             metrics.REGISTRY.unregister(self._drops)
 
     @property
@@ -97,7 +98,7 @@ class Worker:
         deadline = time.monotonic() + self._settings.startup_timeout
         while not self._stopping.is_set():
             try:
-                layout = await asyncio.to_thread(cluster.prepare, self._settings, 5)
+                layout = await asyncio.to_thread(admin.prepare, self._settings, 5)
                 await self._ping()
             except Unreachable as error:
                 self._health.idle_reason = str(error)
@@ -111,7 +112,7 @@ class Worker:
 
     async def _ping(self) -> None:
         try:
-            await self._link.call("PING")
+            await self._redis.call("PING")
         except StoreError as error:
             kind = UserError if isinstance(error.__cause__, AuthenticationError) else Unreachable
             raise kind(f"Cannot use Redis at {self._settings.redis_address}: {error}") from None
@@ -121,7 +122,7 @@ class Worker:
         layout: Layout | None = first
         while not self._stopping.is_set():
             try:
-                layout = layout or await asyncio.to_thread(cluster.prepare, self._settings, 5)
+                layout = layout or await asyncio.to_thread(admin.prepare, self._settings, 5)
                 await self._session(url, layout)
             except JournalChanged as error:
                 self._report(f"The journal has changed: {error}. Every state is rebuilt")
@@ -134,9 +135,9 @@ class Worker:
         settings, intake = self._settings, Intake(self._settings)
         if not layout.journal_id:
             await asyncio.to_thread(groups.evict_members, settings)
-        async with JournalLog(settings, layout) as journal:
+        async with JournalClient(settings, layout) as journal:
             context = Context(
-                settings, url, self._link, journal, self._drops, lambda: intake.lag_seconds
+                settings, url, self._redis, journal, self._drops, lambda: intake.lag_seconds
             )
             session = Session(context, intake)
             self._health.serving = session, intake

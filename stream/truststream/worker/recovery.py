@@ -5,10 +5,10 @@ import logging
 
 from truststream import metrics
 from truststream.checkpoint.format import Header, Unusable
-from truststream.checkpoint.shelf import Entry, Shelf
+from truststream.checkpoint.storage import CheckpointStorage, Entry
 from truststream.settings import Settings
 from truststream.worker.context import Context
-from truststream.worker.feed import Feed
+from truststream.worker.journal_reader import JournalReader
 from truststream.worker.state import PartitionState
 
 log = logging.getLogger(__name__)
@@ -18,9 +18,9 @@ class Halted(Exception):
     """The partition must not be published. The message says what to do."""
 
 
-def load(settings: Settings, shelf: Shelf, entry: Entry) -> PartitionState:
+def load(settings: Settings, storage: CheckpointStorage, entry: Entry) -> PartitionState:
     """Read a checkpoint. Blocks, and raises `Unusable` or what the storage raises."""
-    with shelf.open(entry) as reader:
+    with storage.open(entry) as reader:
         header, limit = reader.header, settings.max_communities
         if header.communities > limit or header.full_at not in (None, limit):
             raise Unusable("settings", "max_communities has changed")
@@ -34,11 +34,13 @@ def load(settings: Settings, shelf: Shelf, entry: Entry) -> PartitionState:
 
 
 class Recovery:
-    def __init__(self, context: Context, partition: int, shelf: Shelf, feed: Feed) -> None:
+    def __init__(
+        self, context: Context, partition: int, storage: CheckpointStorage, reader: JournalReader
+    ) -> None:
         self._context = context
         self._partition = partition
-        self._shelf = shelf
-        self._feed = feed
+        self._storage = storage
+        self._reader = reader
         self.unusable: set[str] = set()
         """Files to delete once a good checkpoint has been written."""
         self.fewest_erasures: int | None = None
@@ -46,7 +48,7 @@ class Recovery:
 
     async def recover(self) -> PartitionState:
         """Raises `Halted` if the journal does not reach back to the state found."""
-        journal, partition = self._context.log, self._partition
+        journal, partition = self._context.journal, self._partition
         entries = await self._entries()
         self.fewest_erasures = min((entry.erasures for entry in entries), default=None)
         beginning, end = await journal.beginning(partition), await journal.end(partition)
@@ -62,7 +64,7 @@ class Recovery:
             raise Halted(
                 f"the journal starts at offset {beginning}, but the best checkpoint reaches only"
                 f" {state.position}, so scores would miss events. Put a checkpoint of offset"
-                f" {beginning} or later in {self._shelf.address}, and keep the settings it was"
+                f" {beginning} or later in {self._storage.address}, and keep the settings it was"
                 " written with. If there is none, start over under a new prefix and send the"
                 " events again"
             )
@@ -72,22 +74,22 @@ class Recovery:
 
     async def _entries(self) -> list[Entry]:
         try:
-            return await asyncio.to_thread(self._shelf.entries)
+            return await asyncio.to_thread(self._storage.entries)
         except Exception as error:
-            log.error("Cannot list the checkpoints in %s: %r", self._shelf.address, error)
+            log.error("Cannot list the checkpoints in %s: %r", self._storage.address, error)
             return []
 
     async def _try(self, entry: Entry, beginning: int, end: int) -> PartitionState | None:
         try:
-            state = await asyncio.to_thread(load, self._context.settings, self._shelf, entry)
+            state = await asyncio.to_thread(load, self._context.settings, self._storage, entry)
         except Unusable as error:
             return self._refuse(entry, error)
         except Exception as error:
-            log.error("Cannot read checkpoint %s/%s: %r", self._shelf.address, entry.name, error)
+            log.error("Cannot read checkpoint %s/%s: %r", self._storage.address, entry.name, error)
             return None
         header = state.header
         if (header.journal, header.partition) != (
-            self._context.log.layout.journal_id,
+            self._context.journal.layout.journal_id,
             self._partition,
         ):
             return self._refuse(entry, Unusable("journal", "it comes from another journal"))
@@ -95,7 +97,7 @@ class Recovery:
             detail = f"it is ahead of the journal, which ends at offset {end}"
             return self._refuse(entry, Unusable("ahead", detail))
         if header.position > beginning:
-            last, *_ = await self._feed.read(header.position - 1, limit=1)
+            last, *_ = await self._reader.read(header.position - 1, limit=1)
             if last.digest != header.last_record:
                 detail = "it comes from another journal: its last record is not in this one"
                 return self._refuse(entry, Unusable("journal", detail))
@@ -106,7 +108,7 @@ class Recovery:
             metrics.CHECKPOINTS_REFUSED.labels(error.reason).inc()
             log.warning(
                 "Checkpoint %s/%s is not used, as %s. The state is rebuilt without it",
-                *(self._shelf.address, entry.name, error),
+                *(self._storage.address, entry.name, error),
             )
         self.unusable.add(entry.name)
         return None

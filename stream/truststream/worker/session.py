@@ -7,11 +7,11 @@ import time
 
 from aiokafka.errors import KafkaError
 
-from truststream.cluster import Cluster
 from truststream.errors import UserError
 from truststream.intake import Intake
-from truststream.store.link import StoreError
-from truststream.worker import agent, heap, janitor
+from truststream.kafka.admin import Cluster
+from truststream.store.connection import StoreError
+from truststream.worker import agent, heap, stale_checkpoints
 from truststream.worker.context import Context
 from truststream.worker.owners import Owners
 from truststream.worker.tasks import finish
@@ -35,7 +35,7 @@ class Session:
         self.owners = owners = Owners(context)
         self._app = agent.build(
             context.settings,
-            context.log.layout.partitions,
+            context.journal.layout.partitions,
             on_revoked=owners.on_revoked,
             on_assigned=owners.on_assigned,
             on_record=owners.on_record,
@@ -77,7 +77,7 @@ class Session:
             asked = time.time()
             try:
                 async with asyncio.timeout(_ANSWER_TIME):
-                    ends = await self._context.log.ends({0, *(o.partition for o in positions)})
+                    ends = await self._context.journal.ends({0, *(o.partition for o in positions)})
             except (KafkaError, OSError) as error:
                 if self.kafka_failing_since is None:
                     self.kafka_failing_since = asked
@@ -89,13 +89,13 @@ class Session:
                 for owner, position in positions.items():
                     if ends[owner.partition] < position:
                         raise JournalChanged(f"partition {owner.partition} has lost records")
-                    owner.feed.reaches(ends[owner.partition])
+                    owner.reader.reaches(ends[owner.partition])
             await asyncio.sleep(_POLL)
 
     async def _poll_redis(self) -> None:
         while True:
             try:
-                await self._context.link.call("PING")
+                await self._context.redis.call("PING")
                 self.redis_problem = None
             except StoreError as error:
                 address = self._context.settings.redis_address
@@ -103,19 +103,19 @@ class Session:
             await asyncio.sleep(_POLL)
 
     async def _tidy(self) -> None:
-        layout = self._context.log.layout
+        layout = self._context.journal.layout
         while True:
             await asyncio.sleep(_SLOW_POLL)
             await asyncio.to_thread(heap.trim)
             if self.owners.assigned.is_set():
                 for partition in set(range(layout.partitions)) - self.owners.by_partition.keys():
-                    await janitor.sweep(self._context, partition)
+                    await stale_checkpoints.delete(self._context, partition)
             with contextlib.suppress(UserError):
                 if await asyncio.to_thread(self._journal_id) != layout.journal_id:
                     raise JournalChanged("it was deleted or recreated")
 
     def _journal_id(self) -> str | None:
-        topic = self._context.log.topic
+        topic = self._context.journal.topic
         with Cluster(self._context.settings, 2) as cluster:
             found = cluster.describe([topic]).get(topic)
         return found.id if found else None

@@ -14,12 +14,13 @@ from trustcore.community import Community
 from trustcore.events import Event, EventType
 from trustcore.packed import Packed, unpack
 from trustcore.results import Snapshot
-from truststream import journal, metrics
+from truststream import metrics
 from truststream.checkpoint.format import Header
 from truststream.dead_letters.letter import DeadLetter, refusal
-from truststream.journal import Batch, Claim, Run
+from truststream.kafka import journal
+from truststream.kafka.journal import Batch, Claim, Run
 from truststream.settings import Settings
-from truststream.worker.provenance import Provenance
+from truststream.worker.drop_filter import LiveDropFilter
 
 TOO_MANY_COMMUNITIES = "too_many_communities"
 _LONG_FOLD = 20_000
@@ -41,13 +42,13 @@ class _Part(NamedTuple):
     run: Run
 
 
-class Held:
+class OwnedCommunity:
     """A community, and what has happened to it since Redis last reflected it."""
 
     def __init__(self, name: str, community: Community) -> None:
         self.name = name
         self.community = community
-        self.provenance = Provenance()
+        self.drop_filter = LiveDropFilter()
         self.users = self.edges = 0
         self.window = 0
         """The number of the last window sent to Redis."""
@@ -66,7 +67,7 @@ class PartitionState:
     def __init__(self, settings: Settings, header: Header) -> None:
         self._settings = settings
         self.header = header
-        self.held: dict[str, Held] = {}
+        self.communities: dict[str, OwnedCommunity] = {}
         self.refused: list[DeadLetter] = []
         """Dead letters still to be written. Nothing is published or saved before they are."""
         self.sound = True
@@ -81,11 +82,13 @@ class PartitionState:
         return self.header.position
 
     def restore(self, name: str, snapshot: Snapshot) -> None:
-        self.held[name] = Held(name, Community.restore(self._settings.community(name), snapshot))
+        self.communities[name] = OwnedCommunity(
+            name, Community.restore(self._settings.community(name), snapshot)
+        )
 
     def snapshots(self, into: dict[str, Snapshot]) -> Iterator[None]:
-        for name, held in self.held.items():
-            into[name] = held.community.snapshot()
+        for name, owned in self.communities.items():
+            into[name] = owned.community.snapshot()
             yield
 
     def copy_header(self) -> Header:
@@ -110,7 +113,7 @@ class PartitionState:
             for events, group in _groups(own):
                 if isinstance(events, Packed) and len(events) >= _LONG_FOLD:
                     yield True
-                self._apply(self.held[name], events, group, replay)
+                self._apply(self.communities[name], events, group, replay)
                 yield None
         if last:
             self.header.position, self.header.last_record = last.offset + 1, last.digest
@@ -135,27 +138,29 @@ class PartitionState:
         self.header.watermarks[batch.source] = max(watermark, batch.last_offset)
         self.newest = None if replay else batch.newest
         for run in runs:
-            if run.community in self.held or self._admit(run.community):
+            if run.community in self.communities or self._admit(run.community):
                 parts[run.community].append(_Part(record.offset, batch, run))
             elif not replay:
                 events = range(len(run.events))
                 self.refused += (refusal(batch, run, n, TOO_MANY_COMMUNITIES) for n in events)
 
     def _admit(self, name: str) -> bool:
-        if len(self.held) >= self._settings.max_communities:
+        if len(self.communities) >= self._settings.max_communities:
             self.header.full_at = self._settings.max_communities
             return False
-        self.held[name] = Held(name, Community(self._settings.community(name)))
+        self.communities[name] = OwnedCommunity(name, Community(self._settings.community(name)))
         return True
 
-    def _apply(self, held: Held, events: Sequence[Event], parts: list[_Part], replay: bool) -> None:
-        applied = held.community.apply(events)
-        held.dirty = True
+    def _apply(
+        self, owned: OwnedCommunity, events: Sequence[Event], parts: list[_Part], replay: bool
+    ) -> None:
+        applied = owned.community.apply(events)
+        owned.dirty = True
         if erasures := applied.counts.get(EventType.ERASE):
             self.header.erasures += erasures
             for part in parts:
                 erased = (e.source for e in part.run.events if e.type == EventType.ERASE)
-                held.erasing.update(dict.fromkeys(erased, part.offset))
+                owned.erasing.update(dict.fromkeys(erased, part.offset))
         if replay:
             return
         for kind, count in applied.counts.items():
@@ -164,9 +169,9 @@ class PartitionState:
         if applied.repeats:
             metrics.REPEATS.labels("id").inc(applied.repeats)
         for part in parts:
-            held.provenance.note(part.run.events, part.batch.oldest)
-        if held.waiting_since is None:
-            held.waiting_since = min(part.batch.oldest for part in parts)
+            owned.drop_filter.note(part.run.events, part.batch.oldest)
+        if owned.waiting_since is None:
+            owned.waiting_since = min(part.batch.oldest for part in parts)
         if applied.refused:
             starts = list(accumulate((len(part.run.events) for part in parts), initial=0))
             for position, reason in applied.refused:

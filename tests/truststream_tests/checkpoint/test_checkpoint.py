@@ -9,7 +9,7 @@ from tests.support.owners import batch
 from trustcore.events import erase, interaction, profile, rating, seed, vote
 from trustcore.results import Snapshot
 from truststream.checkpoint import format
-from truststream.checkpoint.shelf import Shelf
+from truststream.checkpoint.storage import CheckpointStorage
 from truststream.errors import UserError
 from truststream.settings import Settings
 from truststream.worker import recovery
@@ -75,10 +75,10 @@ def test_a_later_version_is_refused_as_such(monkeypatch):
 
 def test_the_sample_of_version_1_restores_and_goes_on_as_a_replay_would(tmp_path):
     settings = Settings(state_dir=str(tmp_path))
-    shelf = Shelf(settings, 0)
-    Path(shelf.address).mkdir(parents=True)
-    shutil.copy(SAMPLE, Path(shelf.address, f"{1:020}-e1-c0-00.checkpoint"))
-    restored = recovery.load(settings, shelf, shelf.entries()[0])
+    storage = CheckpointStorage(settings, 0)
+    Path(storage.address).mkdir(parents=True)
+    shutil.copy(SAMPLE, Path(storage.address, f"{1:020}-e1-c0-00.checkpoint"))
+    restored = recovery.load(settings, storage, storage.entries()[0])
     replayed = fold(PartitionState(settings, header(0)), SAMPLE_EVENTS)
     more = [
         SAMPLE_EVENTS[-1],
@@ -97,10 +97,10 @@ def test_the_sample_of_version_1_restores_and_goes_on_as_a_replay_would(tmp_path
 
 
 def test_a_write_that_fails_leaves_no_file(tmp_path):
-    shelf = Shelf(Settings(state_dir=str(tmp_path)), 0)
+    storage = CheckpointStorage(Settings(state_dir=str(tmp_path)), 0)
     with pytest.raises(TypeError):
-        shelf.save(header(), {"c": Snapshot({"bad": object()}, {})}, 0)
-    assert shelf.entries() == []
+        storage.save(header(), {"c": Snapshot({"bad": object()}, {})}, 0)
+    assert storage.entries() == []
 
 
 @pytest.mark.parametrize("url", [None, "memory://{prefix}"])
@@ -108,11 +108,11 @@ def test_pruning_keeps_two_spares_a_later_owner_and_drops_all_before_an_erasure(
     tmp_path, prefix, url
 ):
     url = url and url.format(prefix=prefix)
-    shelf = Shelf(Settings(state_dir=str(tmp_path), checkpoint_url=url), 0)
+    storage = CheckpointStorage(Settings(state_dir=str(tmp_path), checkpoint_url=url), 0)
 
     def save(position: int, erasures: int = 0) -> list[int]:
-        shelf.prune(shelf.save(header(position, erasures), {}, 0))
-        return [entry.position for entry in shelf.entries()]
+        storage.prune(storage.save(header(position, erasures), {}, 0))
+        return [entry.position for entry in storage.entries()]
 
     assert [save(1), save(2), save(9)] == [[1], [2, 1], [9, 2]]
     assert save(3) == [9, 3, 2]
@@ -121,5 +121,5 @@ def test_pruning_keeps_two_spares_a_later_owner_and_drops_all_before_an_erasure(
 
 def test_an_unknown_storage_is_an_error_that_shows_no_secret():
     with pytest.raises(UserError, match="nosuch://bucket") as caught:
-        Shelf(Settings(checkpoint_url="nosuch://key:hunter2@bucket"), 0)
+        CheckpointStorage(Settings(checkpoint_url="nosuch://key:hunter2@bucket"), 0)
     assert "hunter2" not in str(caught.value)

@@ -10,7 +10,7 @@ from tests.support.intake import Pipeline, vote
 from trustcore import events
 from truststream.config import load_settings
 from truststream.dead_letters.letter import refusal
-from truststream.journal import Batch, Run
+from truststream.kafka.journal import Batch, Run
 
 THEN = 1_700_000_000
 

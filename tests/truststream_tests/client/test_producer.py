@@ -14,7 +14,7 @@ from trustcore import events, wire
 from trustcore.settings import CommunitySettings
 from truststream import Producer, Unreachable
 from truststream.client.producer import DeliveryError
-from truststream.cluster import Cluster
+from truststream.kafka.admin import Cluster
 from truststream.settings import Settings
 
 STARS = {"stars": CommunitySettings(scale=(1, 5))}

@@ -12,9 +12,9 @@ from tests.support.requests import fetch
 from trustcore import events
 from trustcore.community import Community
 from truststream import Reader
+from truststream.cli.demo_screen import Screen
 from truststream.demo import findings, marketplace
 from truststream.demo.marketplace import FOUNDER, SELLER
-from truststream.demo.screen import Screen
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -7,10 +7,10 @@ import pytest
 from aiokafka import TopicPartition
 from aiokafka.record.default_records import DefaultRecordBatchBuilder
 
-from truststream import journal
 from truststream.intake import records
 from truststream.intake.fetcher import Fetched
 from truststream.intake.packing import Packer
+from truststream.kafka import journal
 from truststream.settings import Settings
 
 COUNT = 2 * records.CHUNK_RECORDS + 77

@@ -1,5 +1,5 @@
 from truststream.intake.positions import Position, resume
-from truststream.topics import Layout, TopicInfo
+from truststream.kafka.topics import Layout, TopicInfo
 
 IDS = {"votes": "v", "journal": "j"}
 LAYOUT = Layout("j", 1, {name: TopicInfo(id, 1) for name, id in IDS.items()}, 1000, 1000)

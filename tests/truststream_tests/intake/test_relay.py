@@ -11,7 +11,7 @@ from kafka.admin import ConfigResource
 from tests.support.intake import Pipeline, vote, voters
 from trustcore import events
 from trustcore.settings import CommunitySettings
-from truststream.topics import journal_partition
+from truststream.kafka.topics import journal_partition
 
 
 def test_bad_records_become_dead_letters_and_the_events_around_them_count(anywhere):

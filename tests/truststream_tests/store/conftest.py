@@ -1,11 +1,11 @@
 import pytest
 
 from truststream.settings import Settings
-from truststream.store.link import Link
+from truststream.store.connection import RedisConnection
 
 
 @pytest.fixture
-async def link(redis_server):
-    connection = Link(Settings(redis=redis_server.url))
+async def connection(redis_server):
+    connection = RedisConnection(Settings(redis=redis_server.url))
     yield connection
     await connection.close()

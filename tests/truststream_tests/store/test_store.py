@@ -8,9 +8,9 @@ from tests.support.owners import dump
 from trustcore.results import FIELDS, Drop, Window
 from truststream.settings import Settings
 from truststream.store import erasing, reading
+from truststream.store.connection import StoreError
+from truststream.store.fence import Fence, FenceLost
 from truststream.store.keys import Keys
-from truststream.store.lease import Lease, LeaseLost
-from truststream.store.link import StoreError
 from truststream.store.writing import CHUNK, Writer
 
 SAMPLE = Path(__file__).with_name("redis-schema-1.json")
@@ -24,40 +24,44 @@ def window(trust: dict[str, float], drops=(), clock: float = 100.0) -> Window:
     )
 
 
-async def holder(link, prefix, claim: int = 0, **settings) -> Writer:
-    lease = Lease(link, Keys(prefix, "default"), claim)
-    await lease.bid()
-    await lease.take()
-    return Writer(lease, Settings(**settings), "default", FIELDS, "http://worker:8000")
+async def holder(connection, prefix, claim: int = 0, **settings) -> Writer:
+    fence = Fence(connection, Keys(prefix, "default"), claim)
+    await fence.bid()
+    await fence.take()
+    return Writer(fence, Settings(**settings), "default", FIELDS, "http://worker:8000")
 
 
 async def write(writer: Writer, *arguments, **more) -> None:
     await writer.write(window(*arguments, **more), 7, lambda drop: True)
 
 
-async def test_an_owner_that_was_overtaken_changes_nothing(link, prefix, redis_server):
-    old, new = await holder(link, prefix, 1), await holder(link, prefix, 2)
+async def test_an_owner_that_was_overtaken_changes_nothing(connection, prefix, redis_server):
+    old, new = await holder(connection, prefix, 1), await holder(connection, prefix, 2)
     await write(new, {"ann": 0.9})
     before = dump(redis_server.client(), prefix)
-    with pytest.raises(LeaseLost):
+    with pytest.raises(FenceLost):
         await write(old, {"ann": 0.1})
-    with pytest.raises(LeaseLost):
-        await erasing.erase(old.lease, ["ann"])
+    with pytest.raises(FenceLost):
+        await erasing.erase(old.fence, ["ann"])
     assert dump(redis_server.client(), prefix) == before
 
 
 @pytest.mark.parametrize("flushed", [False, True])
-async def test_an_owner_paused_after_its_bid_cannot_take_over_a_later_one(link, prefix, flushed):
-    paused = Lease(link, Keys(prefix, "default"), 1)
+async def test_an_owner_paused_after_its_bid_cannot_take_over_a_later_one(
+    connection, prefix, flushed
+):
+    paused = Fence(connection, Keys(prefix, "default"), 1)
     await paused.bid()
-    await holder(link, prefix, 2)
+    await holder(connection, prefix, 2)
     if flushed:
-        await link.call("DEL", paused.keys.fence)
-    with pytest.raises(LeaseLost):
+        await connection.call("DEL", paused.keys.fence)
+    with pytest.raises(FenceLost):
         await paused.take()
 
 
-async def test_any_id_and_more_users_than_a_chunk_read_back_as_written(link, prefix, redis_server):
+async def test_any_id_and_more_users_than_a_chunk_read_back_as_written(
+    connection, prefix, redis_server
+):
     awkward = [
         'a"b\\',
         "x\0y",
@@ -71,21 +75,21 @@ async def test_any_id_and_more_users_than_a_chunk_read_back_as_written(link, pre
     ]
     trust = {name: n / 4000 for n, name in enumerate(awkward + [f"u{n}" for n in range(2 * CHUNK)])}
     drops = [Drop(name, "trust", 1, 0, 5.0, "why", name, name) for name in [*awkward, "u1999"]]
-    writer = await holder(link, prefix)
+    writer = await holder(connection, prefix)
     await write(writer, trust, drops)
-    pages = [page async for page in reading.users(writer.lease, FIELDS)]
+    pages = [page async for page in reading.users(writer.fence, FIELDS)]
     assert {n: row[0] for names, rows in pages for n, row in zip(names, rows, strict=True)} == trust
-    markers = [marker async for page in reading.markers(writer.lease) for marker in page]
+    markers = [marker async for page in reading.markers(writer.fence) for marker in page]
     assert sorted(markers) == sorted((drop.user, "trust", 5.0) for drop in drops)
-    assert [drop for _, drop in await reading.live_drops(writer.lease, 0)] == drops
+    assert [drop for _, drop in await reading.live_drops(writer.fence, 0)] == drops
 
-    await erasing.erase(writer.lease, list(trust))
+    await erasing.erase(writer.fence, list(trust))
     left = dump(redis_server.client(), prefix)
     assert {key.rpartition(":")[2] for key, value in left.items() if value} == {"fence", "status"}
 
 
-async def test_history_is_capped_and_small_moves_do_not_push_out_a_fall(link, prefix):
-    writer = await holder(link, prefix, history_length=4)
+async def test_history_is_capped_and_small_moves_do_not_push_out_a_fall(connection, prefix):
+    writer = await holder(connection, prefix, history_length=4)
     published = [0.0]
 
     async def history(*values: float) -> list[float]:
@@ -93,16 +97,16 @@ async def test_history_is_capped_and_small_moves_do_not_push_out_a_fall(link, pr
             news = window({"ann": value})
             news.previous[0], published[0] = (published[0], 0.25), value
             await writer.write(news, 7, lambda drop: True)
-        points = await link.call("LRANGE", writer.lease.keys.history("ann"), 0, -1)
+        points = await connection.call("LRANGE", writer.fence.keys.history("ann"), 0, -1)
         return [json.loads(point)[1] for point in points]
 
     assert await history(0.9, 0.1, *[0.102, 0.104] * 10) == [0.9, 0.1]
     assert await history(0.2, 0.3, 0.4) == [0.1, 0.2, 0.3, 0.4]
 
 
-async def test_the_keys_still_look_like_the_sample_of_schema_1(link, prefix, redis_server):
+async def test_the_keys_still_look_like_the_sample_of_schema_1(connection, prefix, redis_server):
     drop = Drop("bob", "trust", 0.5, -0.25, 100.0, "a user who vouched for them fell", "ann", "ann")
-    await write(await holder(link, prefix), {"ann": 1.0, "bob": -0.25}, [drop])
+    await write(await holder(connection, prefix), {"ann": 1.0, "bob": -0.25}, [drop])
     found = {k.replace(prefix, "trust"): v for k, v in dump(redis_server.client(), prefix).items()}
     del found["trust:{default}:status"]["updated"], found["trust:{default}:fence"]["writer"]
     for stream in ("trust:{default}:changes", "trust:{default}:drops"):
@@ -110,43 +114,49 @@ async def test_the_keys_still_look_like_the_sample_of_schema_1(link, prefix, red
     assert json.loads(json.dumps(found)) == json.loads(SAMPLE.read_text())
 
 
-async def test_a_rank_that_did_not_move_is_still_given_to_new_and_repaired_users(link, prefix):
+async def test_a_rank_that_did_not_move_is_still_given_to_new_and_repaired_users(
+    connection, prefix
+):
     async def ranked(writer: Writer, *users: str) -> list[int]:
         news = window(dict.fromkeys(users, 0.0))
         news.previous[:] = (0.0, 0.25)
         await writer.write(news, 7, lambda drop: True)
-        return [await link.call("ZCARD", keys.rank(score)) for score in ("trust", "reputation")]
+        return [
+            await connection.call("ZCARD", keys.rank(score)) for score in ("trust", "reputation")
+        ]
 
-    writer, keys = await holder(link, prefix), Keys(prefix, "default")
+    writer, keys = await holder(connection, prefix), Keys(prefix, "default")
     assert await ranked(writer, "ann") == [1, 1]
     assert await ranked(writer, "ann", "bob") == [2, 2]
-    await link.call("DEL", keys.rank("reputation"))
-    assert await ranked(await holder(link, prefix), "ann", "bob") == [2, 2]
+    await connection.call("DEL", keys.rank("reputation"))
+    assert await ranked(await holder(connection, prefix), "ann", "bob") == [2, 2]
 
 
-async def test_many_chunks_load_their_script_and_keep_the_changes_capped(link, prefix):
-    writer = await holder(link, prefix, changes_length=CHUNK)
-    await link.call("SCRIPT", "FLUSH")
+async def test_many_chunks_load_their_script_and_keep_the_changes_capped(connection, prefix):
+    writer = await holder(connection, prefix, changes_length=CHUNK)
+    await connection.call("SCRIPT", "FLUSH")
     await write(writer, {f"u{n}": n / 1e4 for n in range(9 * CHUNK)})
     await writer.check()
-    assert CHUNK <= await link.call("XLEN", writer.lease.keys.changes) < 1.2 * CHUNK
+    assert CHUNK <= await connection.call("XLEN", writer.fence.keys.changes) < 1.2 * CHUNK
 
 
 @pytest.mark.parametrize("broken", [0, 2 * CHUNK, 7 * CHUNK])
-async def test_a_chunk_that_fails_half_way_keeps_the_status_back(link, prefix, broken):
-    writer = await holder(link, prefix)
-    await link.call("SET", writer.lease.keys.user(f"u{broken + 5}"), "not a hash")
+async def test_a_chunk_that_fails_half_way_keeps_the_status_back(connection, prefix, broken):
+    writer = await holder(connection, prefix)
+    await connection.call("SET", writer.fence.keys.user(f"u{broken + 5}"), "not a hash")
     with pytest.raises(StoreError, match="WRONGTYPE"):
         await write(writer, {f"u{n}": -n / 1e4 for n in range(9 * CHUNK)})
-    assert not await link.call("EXISTS", writer.lease.keys.status)
+    assert not await connection.call("EXISTS", writer.fence.keys.status)
 
 
-async def test_news_of_trust_alone_leaves_the_other_fields_unless_the_user_is_gone(link, prefix):
-    writer, keys = await holder(link, prefix), Keys(prefix, "default")
+async def test_news_of_trust_alone_leaves_the_other_fields_unless_the_user_is_gone(
+    connection, prefix
+):
+    writer, keys = await holder(connection, prefix), Keys(prefix, "default")
     await write(writer, {"ann": 0.1, "bob": 0.2})
-    await link.call("HSET", keys.user("ann"), "history", "untouched")
-    await link.call("DEL", keys.user("bob"))
-    await link.call("ZREM", keys.rank("reputation"), "bob")
+    await connection.call("HSET", keys.user("ann"), "history", "untouched")
+    await connection.call("DEL", keys.user("bob"))
+    await connection.call("ZREM", keys.rank("reputation"), "bob")
     news = window({"ann": 0.3, "bob": 0.4})
     news.previous[:, 1], news.trust_only = 0.25, np.array([True, True])
     await writer.write(news, 8, lambda drop: True)
@@ -154,7 +164,7 @@ async def test_news_of_trust_alone_leaves_the_other_fields_unless_the_user_is_go
         list(
             map(
                 bytes.decode,
-                await link.call("HMGET", keys.user(user), "trust", "history", "window"),
+                await connection.call("HMGET", keys.user(user), "trust", "history", "window"),
             )
         )
         for user in ("ann", "bob")

@@ -5,7 +5,7 @@ import pytest
 
 from tests.support.owners import dump, until
 from trustcore.events import erase, interaction, profile, rating, seed, vote
-from truststream.worker import janitor
+from truststream.worker import stale_checkpoints
 
 USER = "Zelda"
 
@@ -58,7 +58,7 @@ async def test_a_crash_in_the_middle_of_an_erasure_does_not_keep_the_user(rig, m
         rig.redis.save()
         rig.store.kill()
         await rig.send(erase(USER))
-        await until(lambda: owner.position == owner.feed.end and owner.problem)
+        await until(lambda: owner.position == owner.reader.end and owner.problem)
         await rig.stop(owner)
         rig.store.start()
     else:
@@ -86,7 +86,7 @@ async def test_a_replay_leaves_alone_a_user_who_came_back_after_an_erasure(rig):
     before = rig.announced(), rig.redis.lrange(rig.keys.history(USER), 0, -1)
     assert len(before[1]) == 1
     await rig.crash(owner)
-    await owner.saver.wait()
+    await owner.checkpointer.wait()
     shutil.rmtree(rig.folder)
     await rig.start()
     assert (rig.announced(), rig.redis.lrange(rig.keys.history(USER), 0, -1)) == before
@@ -97,10 +97,10 @@ async def test_a_former_owner_deletes_its_own_checkpoints_once_another_erases(ri
     former = rig.context
     rig.configure(state_dir=str(tmp_path / "another worker"))
     owner = await rig.start()
-    await janitor.sweep(former, 0)
+    await stale_checkpoints.sweep(former, 0)
     assert rig.checkpoints()
 
     await rig.publish(erase(USER))
     await rig.stop(owner)
-    await janitor.sweep(former, 0)
+    await stale_checkpoints.sweep(former, 0)
     assert rig.checkpoints() == []

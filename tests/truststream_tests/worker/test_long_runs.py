@@ -10,10 +10,10 @@ from trustcore.events import erase, seed, vote
 from trustcore.packed import unpack
 from trustcore.results import Drop
 from trustcore.settings import CommunitySettings
-from truststream import journal
 from truststream.checkpoint.format import Header
+from truststream.kafka import journal
 from truststream.settings import Settings
-from truststream.worker.provenance import Provenance
+from truststream.worker.drop_filter import LiveDropFilter
 from truststream.worker.state import PartitionState, Record
 
 
@@ -51,7 +51,7 @@ def test_text_that_is_not_utf_8_makes_a_long_run_unreadable():
 
 @pytest.mark.parametrize("form", [list, lambda events: unpack(msgspec.msgpack.encode(events))])
 def test_in_a_history_load_only_drops_that_a_live_event_names_are_live(form):
-    now, provenance = time.time(), Provenance()
+    now, provenance = time.time(), LiveDropFilter()
     provenance.note(form([*votes(0, 20, time=1.0), vote("bob", "eve", 1.0, time=now)]), now)
     drops = [("eve", ""), ("u1", "bob"), ("u1", "u1"), ("ann", "")]
     live = [provenance.is_live(Drop(u, "trust", 1, 0, now, "", "", origin)) for u, origin in drops]

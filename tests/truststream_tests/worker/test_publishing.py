@@ -101,9 +101,9 @@ async def test_an_owner_yields_to_a_later_claim_and_claims_again_only_if_still_a
 
 async def test_records_that_the_agent_missed_are_read_from_the_journal(rig):
     owner = await rig.start()
-    offer, owner.feed.offer = owner.feed.offer, lambda record: None
+    offer, owner.reader.offer = owner.reader.offer, lambda record: None
     await rig.send(*TOWN)
-    owner.feed.offer = offer
+    owner.reader.offer = offer
     await rig.publish(vote("ann", "dee", 1))
     assert rig.score("cy") > 0
 

@@ -6,8 +6,8 @@ from kafka import KafkaAdminClient, TopicPartition
 from tests.support.owners import sample, until
 from trustcore.events import erase, rating, seed, vote
 from trustcore.settings import CommunitySettings, ReputationSettings
-from truststream import cluster
-from truststream.checkpoint.shelf import Shelf
+from truststream.checkpoint.storage import CheckpointStorage
+from truststream.kafka import admin
 
 
 async def two_checkpoints(rig):
@@ -28,21 +28,21 @@ async def restart_into_empty_redis(rig):
 
 
 def delete_records(rig, before: int) -> None:
-    admin = KafkaAdminClient(bootstrap_servers=rig.settings.kafka)
-    admin.delete_records({TopicPartition(rig.log.topic, 0): before})
-    admin.close()
+    client = KafkaAdminClient(bootstrap_servers=rig.settings.kafka)
+    client.delete_records({TopicPartition(rig.journal.topic, 0): before})
+    client.close()
 
 
 def rewrite_header(rig, **changes) -> None:
-    shelf = Shelf(rig.settings, 0)
-    newest, *_ = entries = shelf.entries()
-    with shelf.open(newest) as reader:
+    storage = CheckpointStorage(rig.settings, 0)
+    newest, *_ = entries = storage.entries()
+    with storage.open(newest) as reader:
         header, snapshots = reader.header, dict(reader.communities())
     for entry in entries:
-        shelf.remove(entry)
+        storage.remove(entry)
     for name, value in changes.items():
         setattr(header, name, value)
-    shelf.save(header, snapshots, 0)
+    storage.save(header, snapshots, 0)
 
 
 async def test_a_damaged_checkpoint_falls_back_to_the_one_before_then_to_the_journal(rig, caplog):
@@ -89,13 +89,13 @@ async def test_a_journal_that_starts_after_the_checkpoint_halts_until_one_is_res
     rig, tmp_path
 ):
     _, newer = await two_checkpoints(rig)
-    delete_records(rig, await rig.log.end(0))
+    delete_records(rig, await rig.journal.end(0))
     shutil.move(newer, tmp_path)
     rig.redis.flushall()
     owner = rig.launch()
     await until(lambda: owner.phase == "halted")
     assert (
-        f"Put a checkpoint of offset {await rig.log.end(0)} or later in {rig.folder}"
+        f"Put a checkpoint of offset {await rig.journal.end(0)} or later in {rig.folder}"
         in owner.problem
     )
     assert rig.redis.keys() == []
@@ -117,7 +117,7 @@ async def test_an_unreadable_journal_record_halts_and_is_never_skipped(rig):
 async def test_shared_storage_lets_a_worker_with_an_empty_folder_skip_the_journal(rig, prefix):
     rig.configure(checkpoint_url=f"memory://{prefix}")
     assert await two_checkpoints(rig) == []
-    delete_records(rig, await rig.log.end(0))
+    delete_records(rig, await rig.journal.end(0))
     await restart_into_empty_redis(rig)
 
 
@@ -128,8 +128,8 @@ async def test_deleting_records_up_to_a_checkpoint_purges_an_erased_user_and_kee
     await rig.stop(owner)
 
     def journal() -> bytes:
-        with cluster.Cluster(rig.settings, 30) as kafka:
-            return b"".join(record.value for record in kafka.read(rig.log.topic))
+        with admin.Cluster(rig.settings, 30) as kafka:
+            return b"".join(record.value for record in kafka.read(rig.journal.topic))
 
     assert b"Zelda" in journal()
     delete_records(rig, int(rig.checkpoints()[0].name.partition("-")[0]))

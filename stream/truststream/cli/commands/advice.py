@@ -32,7 +32,7 @@ def pairwise(
 
     Example: `truststream pairwise alice bob`
     """
-    from truststream.web.asking import ask
+    from truststream.cli.asking import ask
     from truststream.web.questions import Pairwise
 
     given: dict[str, object] = {"source": source, "target": target}
@@ -62,7 +62,7 @@ def peers(
     Example: `truststream peers alice --limit 5`
     """
     from trustcore.advice import Peer
-    from truststream.web.asking import ask
+    from truststream.cli.asking import ask
     from truststream.web.questions import Peers
 
     answer = ask(Peers, {"user": user, "limit": limit}, files, file_options, url, redis, prefix)
@@ -100,7 +100,7 @@ def advise(
     Example: `truststream advise alice --opinion bob=4 --opinion carol=2`
     """
     from trustcore.advice.results import WeighedOpinion
-    from truststream.web.asking import ask
+    from truststream.cli.asking import ask
     from truststream.web.questions import Advise
 
     given: dict[str, object] = {"user": user, "about": about or "", "opinion": opinion or []}

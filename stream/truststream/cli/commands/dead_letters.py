@@ -16,7 +16,7 @@ from truststream.dead_letters.letter import DeadLetter
 from truststream.errors import UserError
 
 if TYPE_CHECKING:
-    from truststream.cluster import Cluster
+    from truststream.kafka.admin import Cluster
 
 Reasons = Annotated[
     list[str] | None, typer.Option("--reason", metavar="REASON", help="Only these. Repeatable.")
@@ -97,8 +97,8 @@ def resend_letters(
 def _letters(
     kafka: str | None, prefix: str | None, reasons: list[str] | None
 ) -> Iterator[tuple["Cluster", Iterator[DeadLetter]]]:
-    from truststream.cluster import Cluster
     from truststream.dead_letters.resend import open_letters
+    from truststream.kafka.admin import Cluster
 
     with Cluster(options.get_settings(kafka=kafka, prefix=prefix), timeout=5) as cluster:
         if not cluster.describe([topic := cluster.topics.dead_letters]):

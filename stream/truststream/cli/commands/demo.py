@@ -52,7 +52,8 @@ def demo(
     Example: `truststream demo ratings.csv --scale=1:5 --trust alice --stay`
     """
     from truststream import Producer, Reader, embedded
-    from truststream.demo.show import Show
+    from truststream.cli import demo_screen
+    from truststream.demo.run import DemoRun
     from truststream.embedded.process import claim_port, stop_on_signals
     from truststream.embedded.stack import servers
 
@@ -80,11 +81,11 @@ def demo(
             reader = stack.enter_context(Reader(community=community, settings=running.settings))
         page = worker.url + ("" if community == DEFAULT_COMMUNITY else f"?community={community}")
         output.say(f"Web page: {page}")
-        performance = Show(running, worker, producer, reader)
+        run = DemoRun(running, worker, producer, reader)
         if loaded:
-            performance.files(loaded)
+            demo_screen.play_files(run, reader, loaded)
         else:
-            performance.marketplace(seed, duration)
+            demo_screen.play_marketplace(run, reader, seed, duration)
 
         output.say()
         if not stay:

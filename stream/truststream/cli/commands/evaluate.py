@@ -2,9 +2,9 @@
 
 import typer
 
-from truststream.evaluate.on_attacks import fakes, threats
-from truststream.evaluate.on_labels import labels, slashdot
-from truststream.evaluate.over_time import advice, replay
+from truststream.cli.experiments.on_attacks import fakes, threats
+from truststream.cli.experiments.on_labels import labels, slashdot
+from truststream.cli.experiments.over_time import advice, replay
 
 
 def register(app: typer.Typer) -> None:

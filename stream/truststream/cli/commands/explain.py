@@ -49,7 +49,7 @@ def explain(
 
     Example: `truststream explain bob ratings.csv --trust alice`
     """
-    from truststream.web.asking import ask
+    from truststream.cli.asking import ask
     from truststream.web.questions import Explain
 
     answer = ask(Explain, {"user": user, "limit": limit}, files, file_options, url, redis, prefix)

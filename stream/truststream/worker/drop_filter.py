@@ -9,7 +9,7 @@ from trustcore.packed import Packed
 from trustcore.results import Drop
 from trustcore.texts import siphash
 from trustcore.texts.spans import Texts
-from truststream.journal import HISTORY_AGE
+from truststream.kafka.journal import HISTORY_AGE
 
 _SOURCE, _TARGET, _TIME = attrgetter("source"), attrgetter("target"), attrgetter("time")
 _MAX_NAMES = 50_000
@@ -17,7 +17,7 @@ _AFTERMATH = 60.0
 """A load spans topics, so its seeds, which carry today's time, can trail it by some windows."""
 
 
-class Provenance:
+class LiveDropFilter:
     """What one community has folded since its last published window.
 
     With only live events, every drop is live. Otherwise a drop is live if a live event names its
@@ -28,8 +28,8 @@ class Provenance:
         self._named: set[str] = set()
         self._keys: set[int] = set()
         """Digests, in place of the names in packed events."""
-        self._doubt_until = -math.inf
-        self._doubt = False
+        self._history_until = -math.inf
+        self._may_be_old = False
 
     def note(self, events: Sequence[Event], recorded: float) -> None:
         """`recorded` is the time of the events' Kafka records."""
@@ -47,15 +47,15 @@ class Provenance:
             if not self._full:
                 self._named.update(map(_SOURCE, events), map(_TARGET, events))
         if history:
-            self._doubt_until = max(self._doubt_until, recorded + _AFTERMATH)
-        self._doubt |= recorded < self._doubt_until
+            self._history_until = max(self._history_until, recorded + _AFTERMATH)
+        self._may_be_old |= recorded < self._history_until
 
-    def doubt(self) -> None:
+    def expect_old_drops(self) -> None:
         """The next window may repeat old drops, as it does after Redis lost its data."""
-        self._doubt = True
+        self._may_be_old = True
 
     def is_live(self, drop: Drop) -> bool:
-        if ((self._named or self._keys) and not self._doubt) or self._full:
+        if ((self._named or self._keys) and not self._may_be_old) or self._full:
             return True
         names = [drop.user, drop.origin or drop.user]
         if self._keys and not self._keys.isdisjoint(siphash.digests(Texts.of(names))[0].tolist()):
@@ -63,7 +63,7 @@ class Provenance:
         return not self._named.isdisjoint(names)
 
     def published(self) -> None:
-        self._named, self._keys, self._doubt = set(), set(), False
+        self._named, self._keys, self._may_be_old = set(), set(), False
 
     @property
     def _full(self) -> bool:

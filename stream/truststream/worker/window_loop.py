@@ -7,12 +7,12 @@ import time
 
 from aiokafka.errors import KafkaError
 
+from truststream.worker.checkpointer import Checkpointer
 from truststream.worker.context import Context
-from truststream.worker.engine import Engine
-from truststream.worker.feed import Feed
+from truststream.worker.journal_reader import JournalReader
 from truststream.worker.pacing import WindowPacer
-from truststream.worker.publisher import Publisher
-from truststream.worker.saver import Saver
+from truststream.worker.partition_publisher import PartitionPublisher
+from truststream.worker.partition_thread import PartitionThread
 from truststream.worker.state import PartitionState
 from truststream.worker.tasks import wait_for_event
 
@@ -26,28 +26,28 @@ class Superseded(Exception):
     """The journal holds a later claim."""
 
 
-class Tenure:
+class WindowLoop:
     """Its methods raise `Superseded`, `JournalError` and aiokafka's errors."""
 
     def __init__(
         self,
         context: Context,
-        engine: Engine,
-        feed: Feed,
-        saver: Saver,
+        thread: PartitionThread,
+        reader: JournalReader,
+        checkpointer: Checkpointer,
         state: PartitionState,
         claim: int,
     ) -> None:
         self._context = context
-        self._engine = engine
-        self._feed = feed
-        self._saver = saver
+        self._thread = thread
+        self._reader = reader
+        self._checkpointer = checkpointer
         self._state = state
         self._claim = claim
         self._pacer = WindowPacer(context.settings.window, context.settings.max_window)
         self._behind = False
         self._retry_at = -math.inf
-        self.publisher = Publisher(context, engine, state, claim)
+        self.publisher = PartitionPublisher(context, thread, state, claim)
         self.unread_since = time.time()
         """No event that waits to be folded reached Kafka before this, intake's delay apart."""
 
@@ -57,30 +57,30 @@ class Tenure:
 
     async def catch_up(self, stopping: asyncio.Event) -> None:
         """Fold past the claim. No earlier owner has published anything newer than that."""
-        self._feed.reaches(self._claim + 1)
+        self._reader.reaches(self._claim + 1)
         while self._state.position <= self._claim and not stopping.is_set():
             await self._fold()
 
     async def step(self) -> None:
         """Do what is due, then wait a little for more."""
-        feed, state = self._feed, self._state
-        feed.stirred.clear()
-        end = feed.end
+        reader, state = self._reader, self._state
+        reader.wakeup.clear()
+        end = reader.end
         self._behind = self._context.intake_lag() > self._context.settings.window
         due = time.monotonic() >= self._closes_at()
         if state.position >= end:
             self.unread_since = time.time()
-        elif due or feed.is_pressing(state.position):
+        elif due or reader.is_pressing(state.position):
             await self._fold()
             self._behind |= state.position < end
         if due and time.monotonic() >= self._closes_at() and self._has_news():
             await self.close_window()
         await self.publisher.check()
-        await self._saver.save_if_due(state, self._claim)
-        if not feed.is_pressing(state.position):
-            waiting = state.position < feed.end or self._has_news()
+        await self._checkpointer.save_if_due(state, self._claim)
+        if not reader.is_pressing(state.position):
+            waiting = state.position < reader.end or self._has_news()
             left = self._closes_at() - time.monotonic() if waiting else _TICK
-            await wait_for_event(feed.stirred, min(left, _TICK))
+            await wait_for_event(reader.wakeup, min(left, _TICK))
 
     async def close_window(self) -> None:
         start = time.monotonic()
@@ -93,13 +93,15 @@ class Tenure:
         """Take in what the journal holds, as far as Kafka and a few seconds allow."""
         partition = self._state.header.partition
         with contextlib.suppress(KafkaError, OSError):
-            self._feed.reaches(await asyncio.wait_for(self._context.log.end(partition), _LAST_READ))
-        await self._fold_until(self._feed.end, time.monotonic() + _LAST_READ)
+            self._reader.reaches(
+                await asyncio.wait_for(self._context.journal.end(partition), _LAST_READ)
+            )
+        await self._fold_until(self._reader.end, time.monotonic() + _LAST_READ)
         await self.close_window()
 
     async def read_to_end(self) -> None:
-        end = await self._context.log.end(self._state.header.partition)
-        self._feed.reaches(end)
+        end = await self._context.journal.end(self._state.header.partition)
+        self._reader.reaches(end)
         await self._fold_until(end, math.inf)
 
     async def _fold_until(self, end: int, deadline: float) -> None:
@@ -113,15 +115,17 @@ class Tenure:
         return max(self._pacer.closes_at(self._behind, self._lag()), self._retry_at)
 
     def _has_news(self) -> bool:
-        return bool(self.publisher.problem) or any(h.dirty for h in self._state.held.values())
+        return bool(self.publisher.problem) or any(
+            h.dirty for h in self._state.communities.values()
+        )
 
     async def _fold(self) -> None:
-        state, start, end = self._state, time.time(), self._feed.end
-        records = await self._feed.take(state.position)
-        await self._engine.exhaust(state.fold(records, self._claim))
-        self._saver.pacer.changed(time.monotonic())
+        state, start, end = self._state, time.time(), self._reader.end
+        records = await self._reader.take(state.position)
+        await self._thread.exhaust(state.fold(records, self._claim))
+        self._checkpointer.pacer.changed(time.monotonic())
         while state.refused:
-            await self._context.log.dead_letters.write(state.refused[:_LETTERS])
+            await self._context.journal.dead_letters.write(state.refused[:_LETTERS])
             del state.refused[:_LETTERS]
         if state.header.last_claim > self._claim:
             raise Superseded

@@ -3,8 +3,8 @@ import time
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 
-from truststream import cluster
-from truststream.polling import SHORTEST_EMPTY_FETCH, pace_empty_fetches
+from truststream.kafka import admin
+from truststream.kafka.polling import SHORTEST_EMPTY_FETCH, pace_empty_fetches
 from truststream.settings import Settings
 
 
@@ -12,7 +12,7 @@ async def test_idle_consumer_of_the_embedded_broker_pauses_and_still_gets_record
     embedded_kafka, prefix
 ):
     address, topic = embedded_kafka.address, f"{prefix}.votes"
-    await asyncio.to_thread(cluster.prepare, Settings(kafka=address, prefix=prefix))
+    await asyncio.to_thread(admin.prepare, Settings(kafka=address, prefix=prefix))
     async with (
         AIOKafkaConsumer(bootstrap_servers=address, auto_offset_reset="earliest") as consumer,
         AIOKafkaProducer(bootstrap_servers=address) as producer,

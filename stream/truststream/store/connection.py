@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from redis.asyncio import Redis
 from redis.exceptions import NoScriptError, RedisError
 
-from truststream.connections import redis_arguments
 from truststream.settings import Settings
+from truststream.store.arguments import redis_arguments
 
 _PIPELINE_BYTES = 256 * 1024
 
@@ -40,7 +40,7 @@ class _Call(NamedTuple):
     reply: asyncio.Future[Any]
 
 
-class Link:
+class RedisConnection:
     """Lets each community's steps be written in sequence, while a thousand share a pipeline."""
 
     def __init__(self, settings: Settings) -> None:

@@ -12,9 +12,9 @@ from typing import Annotated, Any
 
 import typer
 
-from trustcore.settings import CommunitySettings
-from truststream import config
+from truststream import config, config_file
 from truststream.cli import output
+from truststream.config_file import CommandKeys, as_key
 from truststream.errors import UserError
 from truststream.settings import Settings
 
@@ -48,11 +48,6 @@ def connect(root: Command) -> None:
         command.params = [*command.params, config_option]
 
 
-def settings_in(document: dict[str, Any], origin: str, root: Command) -> dict[str, Any]:
-    """A config file's settings, less its options. Raises `UserError` for any other key."""
-    return _split(document, root, origin)[0]
-
-
 def walk(command: Command) -> Iterator[Command]:
     yield command
     for inner in _subcommands(command).values():
@@ -62,15 +57,17 @@ def walk(command: Command) -> Iterator[Command]:
 def options_of(command: Command) -> dict[str, Option]:
     """A command's options by their key in a file: `--state-dir` is `state_dir`."""
     named = {
-        _key(max(param.opts, key=len).lstrip("-")): param
+        as_key(max(param.opts, key=len).lstrip("-")): param
         for param in command.params
         if param.param_type_name == "option"
     }
     return {key: param for key, param in named.items() if key not in _NOT_CONFIGURABLE}
 
 
-def _every_option(command: Command) -> set[str]:
-    return {key for inner in walk(command) for key in options_of(inner)}
+def keys_of(command: Command) -> CommandKeys:
+    """What a config file may say to a command and to those under it."""
+    inner = {as_key(name): keys_of(one) for name, one in sorted(_subcommands(command).items())}
+    return CommandKeys(sorted(options_of(command)), inner)
 
 
 def _is_for_namesake(root: Command, key: str, option: Option, value: object) -> bool:
@@ -86,10 +83,6 @@ def _subcommands(command: Command) -> dict[str, Command]:
     return getattr(command, "commands", {})
 
 
-def _key(name: str) -> str:
-    return name.replace("-", "_")
-
-
 def _load(ctx: typer.Context, given: Path | None) -> None:
     """Runs before any other option of the command is read."""
     path = given or ctx.meta.get("config") or os.environ.get(config.CONFIG_VARIABLE)
@@ -98,10 +91,11 @@ def _load(ctx: typer.Context, given: Path | None) -> None:
     if ctx.resilient_parsing or (_subcommands(ctx.command) and not options):
         return
     root = ctx.find_root().command
-    _check_variables(_every_option(root))
+    keys = keys_of(root)
+    _check_variables(keys.every_option())
     origin = str(path)
     document = config.read_toml(Path(path)) if path else {}
-    settings, shared, tables = _split(document, root, origin)
+    settings, shared, tables = config_file.split(document, keys, origin)
     _file_settings.set((settings, origin))
 
     values = {
@@ -137,64 +131,16 @@ def _with_config(
 
 
 def _names(ctx: Any) -> list[str]:
-    return [*_names(ctx.parent), _key(ctx.command.name)] if ctx.parent else []
-
-
-def _split(
-    document: dict[str, Any], root: Command, origin: str
-) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
-    """Sort a file's keys into settings, options for any command, and commands' own tables."""
-    settings, shared, tables = {}, {}, {}
-    every_option = _every_option(root)
-    commands = {_key(name): command for name, command in _subcommands(root).items()}
-    for name, value in document.items():
-        key, is_table = _key(name), isinstance(value, dict)
-        if is_table and key in commands:
-            tables[key] = _command_table(value, commands[key], key, origin)
-        elif key in every_option and not is_table and not _is_community_value(key):
-            shared[key] = value
-            if key in Settings.__struct_fields__ and key != "communities":
-                settings[key] = value
-        elif key in config.SETTING_NAMES:
-            settings[key] = value
-        else:
-            known = config.SETTING_NAMES | (commands.keys() if is_table else every_option)
-            raise UserError(f"{origin}: unknown setting {name}{config.suggestion(key, known)}")
-    return settings, shared, tables
-
-
-def _is_community_value(key: str) -> bool:
-    """Such a key sets the communities' default. As an option it would beat their own tables."""
-    return key in CommunitySettings.__struct_fields__ and key != "drops"
-
-
-def _command_table(
-    table: dict[str, Any], command: Command, title: str, origin: str
-) -> dict[str, Any]:
-    checked = {}
-    inner = {_key(name): one for name, one in _subcommands(command).items()}
-    known = _every_option(command)
-    for name, value in table.items():
-        key = _key(name)
-        if isinstance(value, dict) and key in inner:
-            checked[key] = _command_table(value, inner[key], f"{title}.{key}", origin)
-        elif key in known and not isinstance(value, dict):
-            checked[key] = value
-        else:
-            hint = config.suggestion(key, known | inner.keys())
-            if key in config.SETTING_NAMES:
-                hint = " (it is a setting: put it above the first table)"
-            raise UserError(f"{origin}: [{title}] has no option {name}{hint}")
-    return checked
+    return [*_names(ctx.parent), as_key(ctx.command.name)] if ctx.parent else []
 
 
 def _check_variables(every_option: set[str]) -> None:
-    known = {name.upper() for name in every_option | config.SETTING_NAMES | {"config"}}
+    known = {name.upper() for name in every_option | config_file.SETTING_NAMES | {"config"}}
     for name in config.variables():
         if (head := name.partition("__")[0]) in known:
             continue
         # The environment is shared, so only a near miss is sure to be a mistake.
-        if hint := config.suggestion(head, known, cutoff=0.8):
+        if hint := config_file.suggestion(head, known, cutoff=0.8):
             hint = hint.replace("mean ", f"mean {config.PREFIX}")
             raise UserError(f"unknown variable {config.PREFIX}{name}{hint}")
         output.warn(f"{config.PREFIX}{name} is no setting or option, and is ignored")

@@ -6,12 +6,12 @@ from collections import deque
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
 
-from truststream.cluster import MAX_MESSAGE_BYTES
-from truststream.connections import kafka_arguments
-from truststream.journal import JournalError
+from truststream.kafka.admin import MAX_MESSAGE_BYTES
+from truststream.kafka.connections import kafka_arguments
+from truststream.kafka.journal import JournalError
+from truststream.kafka.topics import Topics
 from truststream.settings import Settings
-from truststream.topics import Topics
-from truststream.worker.journal_log import REQUEST_TIMEOUT_MS
+from truststream.worker.journal_client import REQUEST_TIMEOUT_MS
 from truststream.worker.state import Record
 from truststream.worker.tasks import finish
 
@@ -21,7 +21,7 @@ _INBOX_BYTES = 4 * BATCH_BYTES
 _RECORD_OVERHEAD = 200
 
 
-class Feed:
+class JournalReader:
     """The Faust agent fills a bounded inbox, and never waits for the owner.
 
     Whatever the inbox lacks is read by offset with a plain consumer: the records since the
@@ -38,7 +38,7 @@ class Feed:
         self._next: int | None = None
         self.end = 0
         """The journal is known to reach this far."""
-        self.stirred = asyncio.Event()
+        self.wakeup = asyncio.Event()
 
     def offer(self, record: Record) -> None:
         if self._bytes < _INBOX_BYTES and (
@@ -51,7 +51,7 @@ class Feed:
     def reaches(self, end: int) -> None:
         if end > self.end:
             self.end = end
-            self.stirred.set()
+            self.wakeup.set()
 
     def is_pressing(self, position: int) -> bool:
         """Whether records should be folded now, without waiting for the window to close."""

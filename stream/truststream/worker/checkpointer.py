@@ -7,21 +7,27 @@ import time
 from trustcore.results import Snapshot
 from truststream import metrics
 from truststream.checkpoint.format import Header
-from truststream.checkpoint.shelf import Shelf
-from truststream.worker.engine import Engine
+from truststream.checkpoint.storage import CheckpointStorage
 from truststream.worker.pacing import CheckpointPacer
+from truststream.worker.partition_thread import PartitionThread
 from truststream.worker.recovery import Recovery
 from truststream.worker.state import PartitionState
 
 log = logging.getLogger(__name__)
 
 
-class Saver:
+class Checkpointer:
     """Only copying the state holds the owner up. A failure is logged, counted and tried again."""
 
-    def __init__(self, shelf: Shelf, engine: Engine, recovery: Recovery, interval: float) -> None:
-        self._shelf = shelf
-        self._engine = engine
+    def __init__(
+        self,
+        storage: CheckpointStorage,
+        thread: PartitionThread,
+        recovery: Recovery,
+        interval: float,
+    ) -> None:
+        self._storage = storage
+        self._thread = thread
         self._recovery = recovery
         self._writing: asyncio.Task[None] | None = None
         self.pacer = CheckpointPacer(interval)
@@ -46,11 +52,11 @@ class Saver:
 
     async def _start(self, state: PartitionState, claim: int) -> None:
         # A checkpoint names no erased user, so only a replay could finish erasing one from Redis.
-        if state.refused or any(held.erasing for held in state.held.values()):
+        if state.refused or any(owned.erasing for owned in state.communities.values()):
             return
         start = time.monotonic()
         snapshots: dict[str, Snapshot] = {}
-        await self._engine.exhaust(state.snapshots(snapshots))
+        await self._thread.exhaust(state.snapshots(snapshots))
         self.pacer.started()
         self._writing = asyncio.create_task(
             self._write(state.copy_header(), snapshots, claim, start)
@@ -61,13 +67,13 @@ class Saver:
     ) -> None:
         recovery, saved = self._recovery, False
         try:
-            entry = await asyncio.to_thread(self._shelf.save, header, snapshots, claim)
+            entry = await asyncio.to_thread(self._storage.save, header, snapshots, claim)
             if recovery.fewest_erasures is None:
                 recovery.fewest_erasures = header.erasures
-            await asyncio.to_thread(self._shelf.prune, entry, recovery.unusable)
+            await asyncio.to_thread(self._storage.prune, entry, recovery.unusable)
             recovery.fewest_erasures, saved = header.erasures, True
             metrics.CHECKPOINT_TIME.observe(time.monotonic() - start)
         except Exception as error:
             metrics.CHECKPOINT_FAILURES.inc()
-            log.error("Cannot write a checkpoint to %s: %r", self._shelf.address, error)
+            log.error("Cannot write a checkpoint to %s: %r", self._storage.address, error)
         self.pacer.ended(start, time.monotonic(), saved)

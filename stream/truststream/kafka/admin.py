@@ -9,11 +9,11 @@ from typing import Any, Self, TypeVar
 from kafka import KafkaAdminClient, KafkaConsumer, TopicPartition, errors
 from kafka.admin import ConfigResource
 
-from truststream import journal
-from truststream.connections import connecting, kafka_arguments, kafka_errors
 from truststream.errors import Unreachable, UserError
+from truststream.kafka import journal
+from truststream.kafka.connections import connecting, kafka_arguments, kafka_errors
+from truststream.kafka.topics import Layout, TopicInfo, Topics
 from truststream.settings import Settings
-from truststream.topics import Layout, TopicInfo, Topics
 
 log = logging.getLogger(__name__)
 

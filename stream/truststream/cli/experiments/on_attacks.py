@@ -9,10 +9,17 @@ import typer
 from trustcore.evaluation.generators import GENERATORS
 from trustcore.evaluation.methods import DEFAULT_METHOD
 from truststream.cli import options, output
+from truststream.cli.experiments.inputs import (
+    Methods,
+    Out,
+    Runs,
+    Seed,
+    choose_methods,
+    read_community,
+)
+from truststream.cli.experiments.results import reporting
 from truststream.cli.file_options import FileOptions, Files, OptionalFiles, with_file_options
 from truststream.errors import UserError
-from truststream.evaluate.inputs import Methods, Out, Runs, Seed, choose_methods, read_community
-from truststream.evaluate.results import reporting
 
 _THREAT_METHODS = (
     DEFAULT_METHOD,

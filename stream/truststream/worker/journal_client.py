@@ -6,17 +6,17 @@ from typing import Self
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 
-from truststream import journal
-from truststream.connections import kafka_arguments
 from truststream.dead_letters.writer import DeadLetterWriter, producer_arguments
+from truststream.kafka import journal
+from truststream.kafka.connections import kafka_arguments
+from truststream.kafka.topics import Layout, Topics
 from truststream.settings import Settings
-from truststream.topics import Layout, Topics
 from truststream.worker.tasks import finish
 
 REQUEST_TIMEOUT_MS = 15_000
 
 
-class JournalLog:
+class JournalClient:
     """An async context manager. Its methods raise `KafkaError` or `TimeoutError`."""
 
     def __init__(self, settings: Settings, layout: Layout) -> None:

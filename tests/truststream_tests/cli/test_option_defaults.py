@@ -7,9 +7,10 @@ import pytest
 import truststream
 from tests.support.cli import run
 from tests.support.published import Published
-from truststream.cli import main, sources
+from truststream import config_file
+from truststream.cli import main, option_defaults
 
-COMMANDS = list(sources.walk(main.build()))
+COMMANDS = list(option_defaults.walk(main.build()))
 
 
 @pytest.fixture
@@ -51,19 +52,22 @@ def test_a_variable_turns_off_a_flag_that_the_file_turned_on(config, monkeypatch
 
 @pytest.mark.parametrize("flags", [True, False])
 def test_every_option_of_every_command_reads_its_variable(monkeypatch, flags):
-    keys = {key for command in COMMANDS for key in sources.options_of(command)}
+    keys = {key for command in COMMANDS for key in option_defaults.options_of(command)}
     assert {"state_dir", "no_worker", "json"} <= keys
     for key in keys:
         monkeypatch.setenv(f"TRUSTSTREAM_{key.upper()}", "true" if flags else "1")
-    for command in sources.walk(main.build()):
+    for command in option_defaults.walk(main.build()):
         assert sum("--config" in option.opts for option in command.params) == 1
-        for key, option in sources.options_of(command).items():
+        for key, option in option_defaults.options_of(command).items():
             assert option.is_flag != flags or option.envvar == f"TRUSTSTREAM_{key.upper()}"
 
 
 def test_distrusting_user_1_by_a_variable_does_not_turn_on_the_flag_of_that_name(monkeypatch):
     monkeypatch.setenv("TRUSTSTREAM_DISTRUST", "1")
-    named = [sources.options_of(one).get("distrust") for one in sources.walk(main.build())]
+    named = [
+        option_defaults.options_of(one).get("distrust")
+        for one in option_defaults.walk(main.build())
+    ]
     reading = {(option.is_flag, bool(option.envvar)) for option in named if option}
     assert reading == {(True, False), (False, True)}
 
@@ -138,3 +142,8 @@ def test_a_top_level_scale_is_a_default_that_a_communitys_own_scale_beats(tmp_pa
     for community, mapped in [("default", 1), ("shop", 0)]:
         out = run("score", ratings, "--config", config, "-c", community, "--json").out
         assert {row["user"]: row for row in json.loads(out)}["b"]["rated_reputation"] == mapped
+
+
+def test_load_settings_knows_the_options_that_the_commands_have():
+    keys = option_defaults.keys_of(main.build())
+    assert config_file.stored_keys() == keys, "run python -m truststream.cli.write_command_keys"

@@ -5,9 +5,9 @@ from kafka.admin import ConfigResource
 
 from tests.support.intake import Pipeline
 from tests.support.servers import free_port, wait_until
-from truststream import journal
-from truststream.cluster import prepare
 from truststream.errors import Unreachable, UserError
+from truststream.kafka import journal
+from truststream.kafka.admin import prepare
 from truststream.settings import Settings
 
 

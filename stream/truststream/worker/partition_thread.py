@@ -13,7 +13,7 @@ _SLICE = 0.02
 _LONGEST_WAIT = 0.05
 
 
-class Engine:
+class PartitionThread:
     """Runs jobs in order, off the event loop, with many small jobs to one hand-over.
 
     A numeric kernel releases the GIL, and then waits a whole switch interval to get it back from
@@ -22,7 +22,7 @@ class Engine:
     """
 
     def __init__(self, name: str) -> None:
-        self._thread = concurrent.futures.ThreadPoolExecutor(1, name)
+        self._executor = concurrent.futures.ThreadPoolExecutor(1, name)
         self._jobs: deque[tuple[asyncio.Future[Any], Callable[[], Any]]] = deque()
         self._pump: asyncio.Task[None] | None = None
 
@@ -48,17 +48,17 @@ class Engine:
 
         while (long := await self.run(advance)) is not None:
             if long:
-                await asyncio.wrap_future(self._thread.submit(next, steps, None))
+                await asyncio.wrap_future(self._executor.submit(next, steps, None))
 
     async def close(self) -> None:
         """Wait for the jobs that callers still want."""
         if self._pump:
             await self._pump
-        self._thread.shutdown(wait=False)
+        self._executor.shutdown(wait=False)
 
     async def _work(self) -> None:
         while self._jobs:
-            running = self._thread.submit(self._slice)
+            running = self._executor.submit(self._slice)
             concurrent.futures.wait([running], _LONGEST_WAIT)
             for result, value, error in await asyncio.wrap_future(running):
                 if result.done():

@@ -32,7 +32,7 @@ class Entry(NamedTuple):
         return self.name.endswith(".checkpoint")
 
 
-class Shelf:
+class CheckpointStorage:
     """Every method blocks, and raises whatever the storage raises."""
 
     def __init__(self, settings: Settings, partition: int) -> None:

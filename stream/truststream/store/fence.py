@@ -10,17 +10,17 @@ from typing import Any
 
 import msgspec
 
+from truststream.store.connection import RedisConnection, Script
 from truststream.store.keys import Keys
-from truststream.store.link import Link, Script
 
 _TAKE = Script("take")
 
 
-class LeaseLost(Exception):
+class FenceLost(Exception):
     """Another owner has the fence, or Redis no longer holds what this one wrote."""
 
 
-class Found(msgspec.Struct):
+class StoredState(msgspec.Struct):
     """What a community's keys held when the fence was taken."""
 
     window: int
@@ -35,23 +35,23 @@ def fenced(name: str) -> Script:
     return Script("fence", name)
 
 
-class Lease:
+class Fence:
     """Good for one unbroken run of calls. After any error, make a new one and reconcile."""
 
-    def __init__(self, link: Link, keys: Keys, claim: int) -> None:
-        self.link = link
+    def __init__(self, redis: RedisConnection, keys: Keys, claim: int) -> None:
+        self.redis = redis
         self.keys = keys
         self._writer = f"{claim}:{secrets.token_hex(8)}"
         self._sequence = 0
 
     async def bid(self) -> None:
-        await self.link.call("HSET", self.keys.fence, "bid", self._writer)
+        await self.redis.call("HSET", self.keys.fence, "bid", self._writer)
 
-    async def take(self) -> Found:
-        return msgspec.json.decode(await self.run(_TAKE), type=Found, strict=False)
+    async def take(self) -> StoredState:
+        return msgspec.json.decode(await self.run(_TAKE), type=StoredState, strict=False)
 
     async def run(self, script: Script, **arguments: Any) -> Any:
-        """Raises `LeaseLost` or `StoreError`."""
+        """Raises `FenceLost` or `StoreError`."""
         return await self.run_packed(script, msgspec.json.encode(arguments))
 
     async def run_packed(self, script: Script, packed: bytes) -> Any:
@@ -61,7 +61,7 @@ class Lease:
         """
         keys, sequence = self.keys, self._sequence
         self._sequence += 1
-        reply = await self.link.run(script, keys.fence, keys.base, self._writer, sequence, packed)
+        reply = await self.redis.run(script, keys.fence, keys.base, self._writer, sequence, packed)
         if reply is None or reply is False:
-            raise LeaseLost
+            raise FenceLost
         return reply

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from truststream import metrics
 
 
-class Progress:
+class IntakeLag:
     def __init__(self) -> None:
         self.ready = False
         self._backlog: dict[Hashable, tuple[int, float]] = {}

@@ -58,26 +58,6 @@ def faust_arguments(settings: Settings) -> dict[str, Any]:
     }
 
 
-def redis_arguments(settings: Settings) -> dict[str, Any]:
-    """For `Redis.from_url(settings.redis, **arguments)`, blocking or asyncio."""
-    arguments: dict[str, Any] = {
-        "socket_timeout": settings.redis_timeout,
-        "socket_connect_timeout": settings.redis_timeout,
-    }
-    if settings.redis_password:
-        arguments["password"] = settings.redis_password
-    files = {
-        "ssl_ca_certs": settings.redis_ca_file,
-        "ssl_certfile": settings.redis_cert_file,
-        "ssl_keyfile": settings.redis_key_file,
-    }
-    if settings.redis.startswith("rediss://"):
-        arguments.update({name: path for name, path in files.items() if path})
-    elif any(files.values()):
-        raise UserError("Redis has TLS files set, so its URL must start with rediss://")
-    return arguments
-
-
 @contextmanager
 def kafka_errors(settings: Settings) -> Iterator[None]:
     """Turn kafka-python's errors into one line that names the address."""

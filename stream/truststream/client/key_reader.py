@@ -19,7 +19,7 @@ class NewerSchema(UserError):
     """The scores were written by a later release, and this one might misread them."""
 
 
-class View:
+class KeyReader:
     def __init__(self, client: redis.Redis, settings: Settings, community: str) -> None:
         self.client = client
         self.settings = settings

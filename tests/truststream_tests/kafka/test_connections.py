@@ -1,8 +1,9 @@
 import pytest
 
-from truststream.connections import kafka_arguments, redis_arguments
 from truststream.errors import UserError
+from truststream.kafka.connections import kafka_arguments
 from truststream.settings import Settings
+from truststream.store.arguments import redis_arguments
 
 
 @pytest.mark.parametrize("address", ["", "host:port", "host:0", "kafka://app:hunter2@host:9092"])

@@ -11,6 +11,8 @@ from rich.text import Text
 from truststream.cli import output
 from truststream.cli.reading import describe_drop
 from truststream.client.reader import Reader, Score
+from truststream.demo.run import DemoRun
+from truststream.files import Loaded
 
 _ROWS = 6
 _DROPS = 3
@@ -83,8 +85,28 @@ def _ranking(title: str, scores: Sequence[Score]) -> Table:
     return table
 
 
+def play_marketplace(run: DemoRun, reader: Reader, seed: int, duration: float) -> None:
+    with _screen(reader) as screen:
+        run.marketplace(screen, seed, duration)
+        screen.finish()
+
+
+def play_files(run: DemoRun, reader: Reader, loaded: Loaded) -> None:
+    total = sum(map(len, loaded.communities.values()))
+    with output.progress("Sending", total) as advance:
+        run.send_files(loaded, advance)
+    with _screen(reader) as screen:
+        run.catch_up(screen)
+        screen.finish()
+    if refused := run.refused():
+        output.warn(f"the worker refused {refused:,} of {total:,} events, for a size limit")
+    for name in loaded.communities:
+        if (status := reader.community(name).status()) and status.open:
+            output.warn_open(name, "--trust USER")
+
+
 @contextlib.contextmanager
-def screen(reader: Reader) -> Iterator[Screen]:
+def _screen(reader: Reader) -> Iterator[Screen]:
     console = output.console()
     if not output.is_terminal() or console.is_dumb_terminal:
         yield Screen(reader, None)

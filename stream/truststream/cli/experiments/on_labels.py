@@ -11,10 +11,17 @@ from trustcore.evaluation.methods import METHODS
 from trustcore.events import Event
 from trustcore.settings import CommunitySettings
 from truststream.cli import options, output
+from truststream.cli.experiments.inputs import (
+    Methods,
+    Out,
+    Runs,
+    Seed,
+    choose_methods,
+    read_community,
+)
+from truststream.cli.experiments.results import Results, reporting
 from truststream.cli.file_options import FileOptions, Files, show, with_file_options
-from truststream.evaluate.inputs import Methods, Out, Runs, Seed, choose_methods, read_community
 from truststream.evaluate.labels import read_labels
-from truststream.evaluate.results import Results, reporting
 from truststream.files import Report
 
 Labels = Annotated[

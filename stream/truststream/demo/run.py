@@ -2,18 +2,17 @@
 
 import http.client
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Protocol
 
 from prometheus_client.parser import text_string_to_metric_families
 
 from trustcore import events
 from trustcore.events import Event
-from truststream.cli import output
 from truststream.client.producer import Producer
 from truststream.client.reader import Reader
 from truststream.demo import findings, marketplace
 from truststream.demo.marketplace import FOUNDER, SELLER
-from truststream.demo.screen import Screen, screen
 from truststream.embedded import Server
 from truststream.embedded.stack import Stack
 from truststream.errors import Unreachable
@@ -24,66 +23,64 @@ _FRAME = 0.2
 _PATIENCE = 300.0
 
 
-class Show:
+class Display(Protocol):
+    """Where a run reports as it goes. The command line has one for terminals and pipes."""
+
+    def heading(self, line: str) -> None: ...
+
+    def tell(self, lines: Sequence[str]) -> None: ...
+
+    def refresh(self, sent: int) -> None: ...
+
+
+class DemoRun:
     def __init__(self, stack: Stack, worker: Server, producer: Producer, reader: Reader) -> None:
         self._stack, self._worker = stack, worker
         self._producer, self._reader = producer, reader
         self._sent = 0
 
-    def marketplace(self, seed: int, duration: float) -> None:
+    def marketplace(self, display: Display, seed: int, duration: float) -> None:
         market, reader = marketplace.generate(seed), self._reader
-        with screen(reader) as view:
-            view.heading(f"1. Traders rate each other. The source of trust is {FOUNDER}.")
-            # Topics keep no order among them, and until this arrives the community is open.
-            self._stream(view, [events.seed(FOUNDER)], 0)
-            self._stream(view, market.trading, 0.3 * duration)
-            view.tell(findings.after_trading(reader, market))
+        display.heading(f"1. Traders rate each other. The source of trust is {FOUNDER}.")
+        # Topics keep no order among them, and until this arrives the community is open.
+        self._stream(display, [events.seed(FOUNDER)], 0)
+        self._stream(display, market.trading, 0.3 * duration)
+        display.tell(findings.after_trading(reader, market))
 
-            (victim,) = findings.known(reader, [market.victim])
-            view.heading("2. Fake accounts give each other five stars, and vote a trader down.")
-            self._stream(view, market.ring, 0.3 * duration)
-            view.tell(findings.after_ring(reader, market, victim))
+        (victim,) = findings.known(reader, [market.victim])
+        display.heading("2. Fake accounts give each other five stars, and vote a trader down.")
+        self._stream(display, market.ring, 0.3 * duration)
+        display.tell(findings.after_ring(reader, market, victim))
 
-            (seller,) = findings.known(reader, [SELLER])
-            view.heading(f"3. {SELLER} starts to cheat, and its buyers say so.")
-            self._stream(view, market.scam, 0.4 * duration)
-            view.tell(findings.after_scam(reader, seller))
-            view.finish()
+        (seller,) = findings.known(reader, [SELLER])
+        display.heading(f"3. {SELLER} starts to cheat, and its buyers say so.")
+        self._stream(display, market.scam, 0.4 * duration)
+        display.tell(findings.after_scam(reader, seller))
 
-    def files(self, loaded: Loaded) -> None:
+    def send_files(self, loaded: Loaded, advance: Callable[[int], object]) -> None:
+        """Block until Kafka has the files' events. `advance` counts those acknowledged."""
         self._sent = sum(map(len, loaded.communities.values()))
-        with output.progress("Sending", self._sent) as advance:
-            send_events(self._producer, loaded, self._stack.settings, advance)
-        with screen(self._reader) as view:
-            self._catch_up(view)
-            view.finish()
-        if refused := self._refused():
-            output.warn(
-                f"the worker refused {refused:,} of {self._sent:,} events, for a size limit"
-            )
-        for name in loaded.communities:
-            if (status := self._reader.community(name).status()) and status.open:
-                output.warn_open(name, "--trust USER")
+        send_events(self._producer, loaded, self._stack.settings, advance)
 
-    def _stream(self, view: Screen, stream: Sequence[Event], seconds: float) -> None:
+    def _stream(self, display: Display, stream: Sequence[Event], seconds: float) -> None:
         frames, started = max(1, round(seconds / _FRAME)), time.monotonic()
         for frame in range(frames):
             part = stream[len(stream) * frame // frames : len(stream) * (frame + 1) // frames]
             self._producer.send_events(self._reader.name, part, timed=False)
             self._sent += len(part)
             self._stack.check()
-            view.refresh(self._sent)
+            display.refresh(self._sent)
             time.sleep(max(0.0, started + seconds * (frame + 1) / frames - time.monotonic()))
-        self._catch_up(view)
+        self.catch_up(display)
 
-    def _catch_up(self, view: Screen) -> None:
+    def catch_up(self, display: Display) -> None:
         """Wait until each event sent is in the published scores, or was refused."""
         done, moved = 0, time.monotonic()
         while True:
             self._stack.check()
-            view.refresh(self._sent)
+            display.refresh(self._sent)
             statuses = (self._reader.community(n).status() for n in self._reader.communities())
-            count = sum(status.events for status in statuses if status) + self._refused()
+            count = sum(status.events for status in statuses if status) + self.refused()
             if count >= self._sent:
                 return
             if count > done:
@@ -92,7 +89,8 @@ class Show:
                 raise Unreachable(f"the worker is stuck at {done:,} of {self._sent:,} events")
             time.sleep(_FRAME)
 
-    def _refused(self) -> int:
+    def refused(self) -> int:
+        """How many events the worker has refused, by its metrics."""
         connection = http.client.HTTPConnection(self._worker.address, timeout=60)
         try:
             connection.request("GET", "/metrics")

@@ -6,13 +6,13 @@ from collections.abc import Awaitable, Callable
 
 from truststream import metrics
 from truststream.store import progress
-from truststream.store.lease import LeaseLost
-from truststream.store.link import StoreError
+from truststream.store.connection import StoreError
+from truststream.store.fence import FenceLost
+from truststream.worker.community_publisher import CommunityPublisher
 from truststream.worker.context import Context
-from truststream.worker.engine import Engine
+from truststream.worker.partition_thread import PartitionThread
 from truststream.worker.state import PartitionState
 from truststream.worker.tasks import settle
-from truststream.worker.view import View
 
 log = logging.getLogger(__name__)
 
@@ -20,21 +20,23 @@ _CHECKS_PER_SECOND = 250
 _RESTORING = "restoring keys in Redis"
 
 
-class Publisher:
+class PartitionPublisher:
     """Lives as long as one claim. A Redis failure sets `problem`, and the next call tries again."""
 
-    def __init__(self, context: Context, engine: Engine, state: PartitionState, claim: int) -> None:
+    def __init__(
+        self, context: Context, thread: PartitionThread, state: PartitionState, claim: int
+    ) -> None:
         self._context = context
-        self._engine = engine
+        self._thread = thread
         self._state = state
         self._claim = claim
-        self._views: dict[str, View] = {}
+        self._publishers: dict[str, CommunityPublisher] = {}
         self._lost: set[str] = set()
         self._checked = time.monotonic()
         self.problem: str | None = "not published yet"
         self.failing = False
-        for held in state.held.values():
-            held.dirty = True
+        for owned in state.communities.values():
+            owned.dirty = True
 
     async def publish(self, read_to_end: Callable[[], Awaitable[None]]) -> None:
         """Close a window. `read_to_end` folds the whole journal, and raises at a later claim."""
@@ -49,47 +51,56 @@ class Publisher:
         if self.failing:
             log.info("Partition %d publishes again", self._state.header.partition)
         self.failing = False
-        self._lost -= self._views.keys()
+        self._lost -= self._publishers.keys()
         self.problem = _RESTORING if self._lost else None
 
     async def check(self) -> None:
         """Now and then, look whether Redis has lost something, since no event may come to tell."""
-        pause = max(1.0, len(self._views) / _CHECKS_PER_SECOND)
+        pause = max(1.0, len(self._publishers) / _CHECKS_PER_SECOND)
         if time.monotonic() < self._checked + pause:
             return
         try:
-            await settle(self._guard(name, view.writer.check) for name, view in self._views.items())
+            await settle(
+                self._guard(name, publisher.writer.check)
+                for name, publisher in self._publishers.items()
+            )
         except StoreError as error:
             self._fail(error)
         self._checked = time.monotonic()
 
     async def _bid(self) -> bool:
         new = {
-            name: View(self._context, self._engine, held, self._claim)
-            for name, held in self._state.held.items()
-            if name not in self._views
+            name: CommunityPublisher(self._context, self._thread, owned, self._claim)
+            for name, owned in self._state.communities.items()
+            if name not in self._publishers
         }
-        await settle(view.lease.bid() for view in new.values())
+        await settle(publisher.fence.bid() for publisher in new.values())
         # If reading to the end raises, this publisher is dropped, and the bids with it.
-        self._views.update(new)
+        self._publishers.update(new)
         return bool(new)
 
     async def _write(self) -> None:
         state, header = self._state, self._state.header
-        due = [(name, view) for name, view in self._views.items() if state.held[name].dirty]
-        await settle(self._guard(name, view.publish, state.position) for name, view in due)
-        if not any(held.dirty for held in state.held.values()):
+        due = [
+            (name, publisher)
+            for name, publisher in self._publishers.items()
+            if state.communities[name].dirty
+        ]
+        await settle(
+            self._guard(name, publisher.publish, state.position) for name, publisher in due
+        )
+        if not any(owned.dirty for owned in state.communities.values()):
             done = progress.Progress(header.journal, header.position, header.erasures)
             prefix = self._context.settings.prefix
-            await progress.save(self._context.link, prefix, header.partition, done)
+            await progress.save(self._context.redis, prefix, header.partition, done)
 
     async def _guard(self, name: str, step: Callable[..., Awaitable[None]], *values: int) -> None:
         try:
             await step(*values)
-        except (LeaseLost, StoreError) as error:
-            del self._views[name]
+        except (FenceLost, StoreError) as error:
+            del self._publishers[name]
             self._lost.add(name)
-            self._state.held[name].dirty = True
+            self._state.communities[name].dirty = True
             if isinstance(error, StoreError):
                 raise
             if self.problem is None:

@@ -1,0 +1,1 @@
+"""The subcommands of `truststream evaluate`: options and output for `trustcore.evaluation`."""

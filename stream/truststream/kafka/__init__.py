@@ -1,0 +1,1 @@
+"""Kafka as truststream uses it: topic names, the journal format, connections and administration."""
