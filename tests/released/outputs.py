@@ -33,6 +33,11 @@ COMMANDS = [
     "seed suggest {events}",
     "seed suggest --texts {texts}",
     "spam {texts} {links}",
+    "evaluate labels {events} --labels {labels}",
+    "evaluate replay {events}",
+    "evaluate fakes {events}",
+    "evaluate threats --good 200 --bad 20 --spies 2 --runs 1 --method eigentrust",
+    "evaluate advice --agents 30 --rounds 5 --malicious 10",
 ]
 
 
@@ -155,6 +160,7 @@ def _columns(config: Path, scratch: Path) -> dict:
     files = {
         "events": "\n".join(json.dumps(event) for event in story.BEFORE[0][1]),
         "texts": "user,text\nann,We met at the fair.\nbob,cheapphonesonline cheapphonesonline\n",
+        "labels": "user,label\ntroll,bad\nbob,good\n",
         "links": "source,target\nann,bob\n",
     }
     for name, text in files.items():
@@ -166,7 +172,8 @@ def _columns(config: Path, scratch: Path) -> dict:
         ]
         for flags in ([], ["--json"]):
             status, out, err = run(*words, *flags, "--config", config)
-            described[" ".join([command, *flags])] = _shape(out) if status == 0 else err
+            assert status == 0, f"{command}: {err}"
+            described[" ".join([command, *flags])] = _shape(out)
     return described
 
 

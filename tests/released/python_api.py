@@ -7,6 +7,7 @@ import dataclasses
 import enum
 import inspect
 import pkgutil
+import tempfile
 
 import msgspec
 
@@ -26,6 +27,7 @@ CLASSES = {
     " __enter__ __exit__",
     "truststream:Reader": "get get_many top bottom rank percentile history recent_drops changes"
     " drops status wait_for communities community close __enter__ __exit__",
+    "truststream:Settings": "",
     "truststream.files:FileOptions": "",
     "truststream.client.reader:Change": "",
     "truststream.client.reader:Drop": "",
@@ -61,6 +63,7 @@ def describe() -> dict:
         "classes": {name: _class(found, CLASSES[name]) for name, found in _find(CLASSES).items()},
         "errors": _errors(),
         "results": _results(),
+        "attributes": _attributes(),
     }
 
 
@@ -109,6 +112,20 @@ def _errors() -> dict:
     return {
         name: {"has": [other for other, base in catchers.items() if issubclass(error, base)]}
         for name, error in errors.items()
+    }
+
+
+def _attributes() -> dict:
+    """Those that only an instance has, and that no other description reads."""
+    from truststream.client.producer import DeliveryError
+    from truststream.files import FileOptions, load_community
+
+    with tempfile.NamedTemporaryFile("w", suffix=".csv") as file:
+        print("ann,bob,1", "ann,cy,-1", file=file, sep="\n", flush=True)
+        community, report = load_community([file.name], FileOptions(trust=("ann",)))
+    return {
+        "DeliveryError.failed": DeliveryError("lost", [{"id": "1"}]).failed,
+        "load_community": {"names": list(community.names), "lines": type(report.lines()).__name__},
     }
 
 

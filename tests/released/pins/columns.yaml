@@ -165,3 +165,45 @@ spam {texts} {links} --json:
   json: list
   .:
     has: [user, score, positive, negative, source, compressibility, word_length]
+evaluate labels {events} --labels {labels}: [method, auc, error_rate, ndcg]
+evaluate labels {events} --labels {labels} --json:
+  json: dict
+  .:
+    has: [labels-buckets, labels]
+  .labels-buckets:
+    has: [method, bucket, bad, bad_so_far]
+  .labels:
+    has: [method, auc, error_rate, ndcg]
+evaluate replay {events}: [method, auc, auc_rated_before]
+evaluate replay {events} --json:
+  json: dict
+  .:
+    has: [prediction, drops]
+  .prediction:
+    has: [method, auc, auc_rated_before]
+  .drops:
+    has: [rule, drops, confirmed, turncoats, caught]
+evaluate fakes {events}: [vouched_by, method, best_fake, best_fake_place, fakes_above_median, victim_before,
+  victim_after, victim_place, largest_real_change]
+evaluate fakes {events} --json:
+  json: dict
+  .:
+    has: [fakes]
+  .fakes:
+    has: [vouched_by, method, best_fake, best_fake_place, fakes_above_median, victim_before, victim_after,
+      victim_place, largest_real_change]
+evaluate threats --good 200 --bad 20 --spies 2 --runs 1 --method eigentrust: [graph, threats, method,
+  error_rate, ndcg, error_rate_with_spies, worst_error_rate]
+evaluate threats --good 200 --bad 20 --spies 2 --runs 1 --method eigentrust --json:
+  json: dict
+  .:
+    has: [threats]
+  .threats:
+    has: [graph, threats, method, error_rate, ndcg, error_rate_with_spies, worst_error_rate]
+evaluate advice --agents 30 --rounds 5 --malicious 10: [scenario, malicious, strategy, precision, late_precision]
+evaluate advice --agents 30 --rounds 5 --malicious 10 --json:
+  json: dict
+  .:
+    has: [advice]
+  .advice:
+    has: [scenario, malicious, strategy, precision, late_precision]

@@ -321,6 +321,27 @@ classes:
         has: []
       required: []
       defaults: {}
+  truststream:Settings:
+    ():
+      by position: []
+      by name:
+        has: [kafka, redis, prefix, state_dir, checkpoint_url, checkpoint_interval, checkpoints_kept,
+          host, port, api_token, advertised_url, window, max_window, kafka_security_protocol, kafka_sasl_mechanism,
+          kafka_username, kafka_password, kafka_ca_file, kafka_cert_file, kafka_key_file, kafka_key_password,
+          redis_password, redis_ca_file, redis_cert_file, redis_key_file, redis_timeout, replication,
+          input_partitions, journal_partitions, session_timeout, heartbeat_interval, startup_timeout,
+          max_record_bytes, max_json_depth, max_communities, changes_length, drops_length, history_length,
+          defaults, communities]
+      required: []
+      defaults: {kafka: '127.0.0.1:9092', redis: 'redis://127.0.0.1:6379/0', prefix: trust, state_dir: truststream-state,
+        checkpoint_url: null, checkpoint_interval: 60.0, checkpoints_kept: 2, host: 127.0.0.1, port: 8000,
+        api_token: null, advertised_url: null, window: 1.0, max_window: 30.0, kafka_security_protocol: PLAINTEXT,
+        kafka_sasl_mechanism: PLAIN, kafka_username: null, kafka_password: null, kafka_ca_file: null,
+        kafka_cert_file: null, kafka_key_file: null, kafka_key_password: null, redis_password: null, redis_ca_file: null,
+        redis_cert_file: null, redis_key_file: null, redis_timeout: 10.0, replication: 1, input_partitions: 4,
+        journal_partitions: 4, session_timeout: 10.0, heartbeat_interval: 1.0, startup_timeout: 10.0,
+        max_record_bytes: 65536, max_json_depth: 32, max_communities: 10000, changes_length: 100000, drops_length: 10000,
+        history_length: 50, defaults: an object, communities: an object}
   truststream.files:FileOptions:
     ():
       by position: []
@@ -540,3 +561,9 @@ results:
   Community.names: [ann, bob, cy, dee, troll]
   Community.scores: {rows: 5}
   Event.type: {VOTE: 0, RATING: 1, INTERACTION: 2, SEED: 3, PROFILE: 4, ERASE: 5}
+attributes:
+  DeliveryError.failed:
+  - {id: '1'}
+  load_community:
+    names: [ann, bob, cy]
+    lines: list
