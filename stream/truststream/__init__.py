@@ -1,4 +1,8 @@
-"""Live trust and reputation scores: `Producer` sends events, and `Reader` reads the scores."""
+"""Live trust and reputation scores: `Producer` sends events, and `Reader` reads the scores.
+
+This is what apps import. Each name loads on first use, so that importing the package starts no
+client library and no numerics.
+"""
 
 import importlib
 from typing import TYPE_CHECKING, Any

@@ -1,3 +1,5 @@
+"""Makes `python -m truststream` run the command. `embedded` starts its worker that way."""
+
 from truststream.cli.main import main
 
 if __name__ == "__main__":

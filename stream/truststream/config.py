@@ -1,4 +1,8 @@
-"""Builds `Settings` from a TOML file, `TRUSTSTREAM_*` variables and arguments. Later ones win."""
+"""Builds `Settings` from a TOML file, `TRUSTSTREAM_*` variables and arguments. Later ones win.
+
+Apps call `load_settings`, as do `Producer` and `Reader` when given no settings. The command line
+calls `build_settings`. It reads that file and the environment, and no server.
+"""
 
 import os
 import re

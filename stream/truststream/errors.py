@@ -1,4 +1,7 @@
-"""Errors that a person can act on. The command line prints them as one line, with no traceback."""
+"""Errors that a person can act on. The command line prints them as one line, with no traceback.
+
+Any layer may raise them, and apps import them from `truststream`.
+"""
 
 
 class UserError(Exception):

@@ -1,4 +1,8 @@
-"""Every metric of the worker. No label grows without a bound."""
+"""Every metric of the worker. No label grows without a bound.
+
+Intake and the owners update them, and `worker.health` serves them. Alerts and dashboards depend on
+their names.
+"""
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 

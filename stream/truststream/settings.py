@@ -1,4 +1,8 @@
-"""A deployment's settings. Importing this module is quick: every command does it."""
+"""A deployment's settings. Importing this module is quick: every command does it.
+
+It declares and checks them, and `config` reads them from a file and the environment. A community's
+own settings are in `trustcore.settings`.
+"""
 
 import re
 from typing import Any, Literal

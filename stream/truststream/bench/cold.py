@@ -2,6 +2,8 @@
 
 The baseline is not charged for building its matrices, for deciding when to stop or for finding who
 changed. It is told beforehand how many iterations reach the error that it has to match.
+
+`timing` and the benchmarks built on it call this. It does no I/O.
 """
 
 import time

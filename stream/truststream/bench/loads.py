@@ -1,4 +1,7 @@
-"""Loads that an incremental engine finds awkward."""
+"""Times the loads that an incremental solver finds awkward, such as a busy hub.
+
+`truststream bench loads` calls it. It works on communities in memory, with no servers.
+"""
 
 from collections.abc import Iterator, Sequence
 

@@ -1,4 +1,7 @@
-"""A process's memory, as the operating system counts it."""
+"""A process's memory, as the operating system counts it.
+
+The benchmarks that report memory call it, for themselves or for the worker that they started.
+"""
 
 import psutil
 

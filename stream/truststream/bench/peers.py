@@ -1,4 +1,7 @@
-"""Other libraries on the same windows. Each is an optional install, and solves its own problem."""
+"""Other libraries on the same windows. Each is an optional install, and solves its own problem.
+
+`truststream bench peers` calls it. It works in memory, with no servers.
+"""
 
 import importlib.util
 import os

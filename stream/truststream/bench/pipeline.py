@@ -1,4 +1,8 @@
-"""One worker from Kafka to Redis: throughput, freshness and memory."""
+"""Measures one worker from Kafka to Redis: throughput, freshness and memory.
+
+`truststream bench` calls it. It sends real events and reads real scores, under the prefix that
+`rig` sets up.
+"""
 
 import multiprocessing
 import time

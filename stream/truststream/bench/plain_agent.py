@@ -1,4 +1,7 @@
-"""The baseline for throughput: a Faust agent that takes one event at a time and only decodes it."""
+"""The baseline for throughput: a Faust agent that takes one event at a time and only decodes it.
+
+`pipeline` runs it on the same input topics as the worker. It writes nothing to Redis.
+"""
 
 import asyncio
 import logging

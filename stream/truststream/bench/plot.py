@@ -1,4 +1,7 @@
-"""The cost of a window against its size. Needs matplotlib, from the `plots` extra."""
+"""Draws the cost of a window against its size. Needs matplotlib, from the `plots` extra.
+
+`truststream bench` hands it the rows that `windows` measured.
+"""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path

@@ -3,6 +3,8 @@
 Both sides run the worker's own code up to the first solved window. The journal's records are in
 memory, so the replay is spared its reads from Kafka. Joining the group and comparing with Redis
 cost the same either way, and are left out.
+
+`truststream bench restart` calls it. It needs no servers.
 """
 
 import tempfile

@@ -1,4 +1,8 @@
-"""A real worker on the given Kafka and Redis, under a prefix of its own that is removed after."""
+"""A real worker on the given Kafka and Redis, under a prefix of its own that is removed after.
+
+`pipeline` measures through it. It starts a worker process, and deletes only the topics and keys of
+that prefix.
+"""
 
 import contextlib
 import secrets

@@ -1,4 +1,7 @@
-"""How time and memory grow with ten times the events, users or communities."""
+"""Measures how time and memory grow with ten times the events, users or communities.
+
+`truststream bench scaling` calls it. It starts a process for each measurement, and no servers.
+"""
 
 import multiprocessing
 from collections.abc import Iterator

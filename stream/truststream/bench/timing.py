@@ -1,4 +1,7 @@
-"""Times whole windows of one community against the cold baseline."""
+"""Times whole windows of one community against the cold baseline.
+
+The other benchmarks share it, so that they all time the same steps. It does no I/O.
+"""
 
 import gc
 import statistics

@@ -1,4 +1,7 @@
-"""What a window costs, by its size, and whether error builds up over many."""
+"""Measures what a window costs, by its size, and whether error builds up over many.
+
+`truststream bench windows` and `bench drift` call it. It works in memory, with no servers.
+"""
 
 from collections.abc import Iterator
 

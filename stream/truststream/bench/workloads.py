@@ -1,4 +1,7 @@
-"""Graphs and event streams to measure with."""
+"""The graphs and event streams that the benchmarks measure with.
+
+They are generated from a seed, or read through `files` from a data set that the user names.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

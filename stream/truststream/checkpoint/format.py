@@ -3,6 +3,9 @@
     magic, version | frame(header) | for each community: frame(section), a frame for each array
 
 A frame is its length, its bytes and their XXH3 checksum. Numbers are little-endian.
+
+This reads and writes files that `storage` has opened. The worker keeps a `Header` as part of a
+partition's state.
 """
 
 import math
@@ -80,7 +83,7 @@ def _write_frame(file: IO[bytes], data: memoryview) -> None:
     file.write(_NUMBER.pack(xxhash.xxh3_64_intdigest(data)))
 
 
-class Reader:
+class CheckpointReader:
     """Reads one community at a time, and raises `Unusable` before it yields anything damaged."""
 
     def __init__(self, file: IO[bytes], size: int) -> None:

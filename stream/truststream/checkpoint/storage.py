@@ -1,4 +1,8 @@
-"""The checkpoint files of one journal partition, in a folder or on any fsspec storage."""
+"""The checkpoint files of one journal partition, in a folder or on any fsspec storage.
+
+It names, lists, writes and deletes them, and leaves their content to `format`. The worker calls it
+off the event loop.
+"""
 
 import contextlib
 import os
@@ -19,8 +23,8 @@ from truststream.settings import Settings, without_secrets
 _NAME = re.compile(r"(\d{20})-e(\d+)-c(\d+)-[0-9a-f]+\.(checkpoint|partial)")
 
 
-class Entry(NamedTuple):
-    """What a file's name says. Entries sort from oldest to newest."""
+class CheckpointFile(NamedTuple):
+    """What a file's name says. Files sort from oldest to newest."""
 
     position: int
     erasures: int
@@ -48,7 +52,7 @@ class CheckpointStorage:
         self._kept = settings.checkpoints_kept
         self.address = f"{without_secrets(url).rstrip('/')}/{settings.prefix}/{partition}"
 
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[CheckpointFile]:
         """Newest first, unfinished files included."""
         self._fs.invalidate_cache()
         try:
@@ -57,16 +61,19 @@ class CheckpointStorage:
             return []
         names = (_NAME.fullmatch(path.rpartition("/")[2]) for path in paths)
         return sorted(
-            (Entry(int(m[1]), int(m[2]), int(m[3]), m[0]) for m in names if m), reverse=True
+            (CheckpointFile(int(m[1]), int(m[2]), int(m[3]), m[0]) for m in names if m),
+            reverse=True,
         )
 
     @contextlib.contextmanager
-    def open(self, entry: Entry) -> Iterator[format.Reader]:
+    def open(self, entry: CheckpointFile) -> Iterator[format.CheckpointReader]:
         path = f"{self._folder}/{entry.name}"
         with self._fs.open(path, "rb") as file:
-            yield format.Reader(file, self._fs.size(path))
+            yield format.CheckpointReader(file, self._fs.size(path))
 
-    def save(self, header: format.Header, snapshots: dict[str, Snapshot], claim: int) -> Entry:
+    def save(
+        self, header: format.Header, snapshots: dict[str, Snapshot], claim: int
+    ) -> CheckpointFile:
         """Write under a passing name, and rename once the bytes are safe."""
         stem = f"{header.position:020}-e{header.erasures}-c{claim}-{secrets.token_hex(4)}"
         partial = f"{self._folder}/{stem}.partial"
@@ -84,9 +91,9 @@ class CheckpointStorage:
             raise
         if local:
             _sync(self._folder)
-        return Entry(header.position, header.erasures, claim, f"{stem}.checkpoint")
+        return CheckpointFile(header.position, header.erasures, claim, f"{stem}.checkpoint")
 
-    def prune(self, saved: Entry, unusable: Collection[str] = ()) -> None:
+    def prune(self, saved: CheckpointFile, unusable: Collection[str] = ()) -> None:
         """Keep `saved` and the newest before it that hold no user erased since.
 
         Files of a later owner are left alone, so an owner that was paused does no harm.
@@ -102,7 +109,7 @@ class CheckpointStorage:
             else:
                 self.remove(entry)
 
-    def remove(self, entry: Entry) -> None:
+    def remove(self, entry: CheckpointFile) -> None:
         with contextlib.suppress(FileNotFoundError):
             self._fs.rm_file(f"{self._folder}/{entry.name}")
 

@@ -1,4 +1,7 @@
-"""What `seed` and `erase` share: one admin event for each user named."""
+"""What `seed` and `erase` share: one admin event for each user named.
+
+It sends them to Kafka through a `Producer`.
+"""
 
 from collections.abc import Sequence
 from typing import Annotated

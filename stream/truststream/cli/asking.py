@@ -1,4 +1,8 @@
-"""How a command gets its answer: from files if it is given any, and otherwise from a worker."""
+"""Answers `explain`, `pairwise`, `peers` and `advise`, from files or else from a worker.
+
+Both ways put the same question of `web.questions`. Without a URL, it finds the community's owner in
+Redis and asks it over HTTP.
+"""
 
 import asyncio
 import re

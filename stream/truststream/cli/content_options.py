@@ -1,4 +1,4 @@
-"""The options that `spam` and `seed suggest` share."""
+"""The options that `spam` and `seed suggest` share, for choosing sources by what users wrote."""
 
 from typing import Annotated
 

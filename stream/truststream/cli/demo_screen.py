@@ -1,4 +1,7 @@
-"""What the demo shows: a live board on a terminal, and plain lines otherwise."""
+"""What the demo shows: a live board on a terminal, and plain lines otherwise.
+
+`truststream demo` calls it with a `DemoRun`, which sends the events. This reads Redis and prints.
+"""
 
 import contextlib
 from collections.abc import Iterator, Sequence

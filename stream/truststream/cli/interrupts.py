@@ -1,4 +1,7 @@
-"""Python drops a KeyboardInterrupt that lands inside a `__del__`. This sends it again."""
+"""Python drops a KeyboardInterrupt that lands inside a `__del__`. This sends it again.
+
+`main` installs the hook, so that Ctrl-C always stops a command.
+"""
 
 import os
 import signal

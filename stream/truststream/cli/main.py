@@ -1,4 +1,8 @@
-"""The entry point: finds the commands, and turns errors into one line and an exit status."""
+"""The entry point: finds the commands, and turns errors into one line and an exit status.
+
+The `truststream` script and `python -m truststream` call `main`. Commands raise `UserError`, and
+leave the reporting to it.
+"""
 
 import importlib
 import os
@@ -13,6 +17,7 @@ import truststream
 from trustcore.wire import Rejected
 from truststream.cli import commands, option_defaults, output
 from truststream.cli.interrupts import resend_lost_interrupt
+from truststream.cli.typer_internals import Command, build_command
 from truststream.errors import UserError
 
 _HELP = ["--help", "-h"]
@@ -45,7 +50,7 @@ def _root(
     """
 
 
-def build() -> option_defaults.Command:
+def build() -> Command:
     """The whole tree of commands."""
     app = typer.Typer(
         no_args_is_help=True,
@@ -57,7 +62,7 @@ def build() -> option_defaults.Command:
     for module in pkgutil.iter_modules(commands.__path__):
         if not module.name.startswith("_"):
             importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
-    root: option_defaults.Command = typer.main.get_command(app)
+    root: Command = build_command(app)
     listed = {}
     for panel, names in _PANELS.items():
         for name in names:

@@ -2,6 +2,8 @@
 
 The first that is given wins: the option, its variable, the command's own table in the file
 (`[top]`), the file's top level. Commands need no code for this.
+
+`main` connects it to the tree of commands. It reads the environment and that one file.
 """
 
 import contextvars
@@ -14,13 +16,10 @@ import typer
 
 from truststream import config, config_file
 from truststream.cli import output
+from truststream.cli.typer_internals import Command, Option, build_command, subcommands
 from truststream.config_file import CommandKeys, as_key
 from truststream.errors import UserError
 from truststream.settings import Settings
-
-# Typer keeps the classes of its commands and parameters private.
-Command = Any
-Option = Any
 
 _NOT_CONFIGURABLE = {"config", "help", "version", "install_completion", "show_completion"}
 _file_settings: contextvars.ContextVar[tuple[dict[str, Any], str]] = contextvars.ContextVar("file")
@@ -36,7 +35,7 @@ def connect(root: Command) -> None:
     """Give each command `--config`, and each option its variable."""
     template = typer.Typer(add_completion=False)
     template.command()(_with_config)
-    (config_option,) = typer.main.get_command(template).params
+    (config_option,) = build_command(template).params
     config_option.expose_value = False
     variables = config.variables()
     for command in walk(root):
@@ -50,7 +49,7 @@ def connect(root: Command) -> None:
 
 def walk(command: Command) -> Iterator[Command]:
     yield command
-    for inner in _subcommands(command).values():
+    for inner in subcommands(command).values():
         yield from walk(inner)
 
 
@@ -66,7 +65,7 @@ def options_of(command: Command) -> dict[str, Option]:
 
 def keys_of(command: Command) -> CommandKeys:
     """What a config file may say to a command and to those under it."""
-    inner = {as_key(name): keys_of(one) for name, one in sorted(_subcommands(command).items())}
+    inner = {as_key(name): keys_of(one) for name, one in sorted(subcommands(command).items())}
     return CommandKeys(sorted(options_of(command)), inner)
 
 
@@ -79,16 +78,12 @@ def _is_for_namesake(root: Command, key: str, option: Option, value: object) -> 
     )
 
 
-def _subcommands(command: Command) -> dict[str, Command]:
-    return getattr(command, "commands", {})
-
-
 def _load(ctx: typer.Context, given: Path | None) -> None:
     """Runs before any other option of the command is read."""
     path = given or ctx.meta.get("config") or os.environ.get(config.CONFIG_VARIABLE)
     ctx.meta["config"] = path
     options = options_of(ctx.command)
-    if ctx.resilient_parsing or (_subcommands(ctx.command) and not options):
+    if ctx.resilient_parsing or (subcommands(ctx.command) and not options):
         return
     root = ctx.find_root().command
     keys = keys_of(root)

@@ -1,4 +1,7 @@
-"""Printing a ranking that may hold a million users."""
+"""Printing a ranking that may hold a million users.
+
+`score`, `spam` and `seed suggest` call it with the rows that they have worked out.
+"""
 
 from collections.abc import Sequence
 from typing import Annotated

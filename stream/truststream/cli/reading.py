@@ -1,4 +1,8 @@
-"""What the commands that read scores have in common."""
+"""What the commands that read scores have in common.
+
+`get`, `top`, `status` and `watch` open their `Reader` here, and share its warnings and columns. It
+only reads Redis.
+"""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING

@@ -1,4 +1,7 @@
-"""`truststream seed suggest`: candidates for a community's sources."""
+"""`truststream seed suggest`: candidates for a community's sources.
+
+`commands.seed` registers it. It reads files and prints, and sends nothing to Kafka.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,4 +1,7 @@
-"""Sends many records by filling whole Kafka batches, in place of one call for each record."""
+"""Sends many records by filling whole Kafka batches, in place of one call for each record.
+
+`delivery` uses it for `Producer.send_events`. The records are already validated and encoded.
+"""
 
 import asyncio
 import threading
@@ -6,10 +9,9 @@ from collections.abc import Callable, Coroutine, Iterable
 from typing import Any, TypeVar
 
 from aiokafka import AIOKafkaProducer
-from aiokafka.partitioner import DefaultPartitioner
 
+from truststream.kafka.aiokafka_internals import DefaultPartitioner, stop_producer
 from truststream.kafka.connections import kafka_arguments
-from truststream.kafka.producing import stop_producer
 from truststream.settings import Settings
 
 T = TypeVar("T")

@@ -1,4 +1,7 @@
-"""Gets validated events to Kafka, and keeps track of those that do not arrive."""
+"""Gets validated events to Kafka, and keeps track of those that do not arrive.
+
+It holds the connections to Kafka for a `Producer`, and for resending dead letters.
+"""
 
 import contextlib
 import logging

@@ -1,4 +1,7 @@
-"""Follows a capped Redis stream, and says so if the cap overtook the reader."""
+"""Follows a capped Redis stream, and says so if the cap overtook the reader.
+
+`Reader.changes` and `Reader.drops` return a `Feed`. It only reads, through a `KeyReader`.
+"""
 
 import collections
 import re

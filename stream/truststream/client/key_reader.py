@@ -1,4 +1,8 @@
-"""Round trips to one community's keys, with the checks that every read needs."""
+"""Round trips to one community's keys, with the checks that every read needs.
+
+`Reader` and `Feed` read Redis through it. It refuses a newer schema, and turns redis-py's errors
+into ours.
+"""
 
 import contextlib
 from collections.abc import Callable, Iterator, Mapping

@@ -1,4 +1,8 @@
-"""Sends events from an app."""
+"""`Producer`, with which an app sends events to the input topics.
+
+It checks each event by the rules that intake applies, so that a mistake raises in the app.
+`delivery` does the sending. The commands that send events use it too.
+"""
 
 import atexit
 import functools

@@ -1,4 +1,8 @@
-"""Reads scores from Redis."""
+"""`Reader`, with which an app reads the scores that owners have published to Redis.
+
+It never writes, and needs neither Kafka nor a running worker. The commands and the HTTP API read
+through it too.
+"""
 
 import copy
 import time

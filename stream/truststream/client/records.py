@@ -1,4 +1,7 @@
-"""What a `Reader` returns. Times are epoch seconds."""
+"""What a `Reader` returns. Times are epoch seconds.
+
+These are plain structs, with no I/O. Apps import them from `client.reader`.
+"""
 
 from typing import Literal
 

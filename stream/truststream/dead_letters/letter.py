@@ -1,4 +1,7 @@
-"""A dead letter, and its form as a Kafka record."""
+"""A dead letter, and its form as a Kafka record.
+
+Intake makes one for an invalid record, and an owner for an event that it refuses. This does no I/O.
+"""
 
 from typing import Any
 

@@ -2,6 +2,8 @@
 
 A resent event is marked in a topic of its own, and never sent a second time. It also gets an id
 made from its letter's name, so it counts once even if the mark was lost in a crash.
+
+`truststream dead-letters` calls it. It blocks on Kafka.
 """
 
 import time

@@ -1,4 +1,8 @@
-"""Writes dead letters for intake and for the owners."""
+"""Writes dead letters for intake and for the owners.
+
+It runs on the event loop with its caller's producer. It also counts the rejections, and sums them
+up in the log.
+"""
 
 import asyncio
 import logging

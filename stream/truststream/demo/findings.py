@@ -1,4 +1,7 @@
-"""The demo's claims. Each is worked out from scores read back from Redis, and may be unwelcome."""
+"""The demo's claims. Each is worked out from scores read back from Redis, and may be unwelcome.
+
+`run` asks for them after each act. They come back as lines of text.
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,7 @@
-"""A made-up marketplace, in three acts. This says what people do, never what they score."""
+"""A made-up marketplace, in three acts. This says what people do, never what they score.
+
+`run` sends its events. It does no I/O, and the same seed gives the same marketplace.
+"""
 
 import itertools
 import random

@@ -1,4 +1,8 @@
-"""Sends events through the running pipeline, and reports what comes out of Redis."""
+"""Sends events through the running pipeline, and reports what comes out of Redis.
+
+`cli.demo_screen` drives it, and gives it a `Display` to report to. It also reads the worker's
+`/metrics`, to count the events that were refused.
+"""
 
 import http.client
 import time

@@ -3,6 +3,8 @@
 The servers come from the `embedded` extra, and only this package knows which they are. Each
 function is a context manager that returns once its server answers. Without a folder, the data is
 temporary. A port of 0 picks a free one.
+
+`demo`, `up` and `bench` start them, as child processes. A production worker never does.
 """
 
 import contextlib

@@ -1,4 +1,7 @@
-"""A child process that cannot outlive this one."""
+"""A child process that cannot outlive this one.
+
+The embedded servers and their worker each run as one, under the script in `guard`.
+"""
 
 import collections
 import contextlib

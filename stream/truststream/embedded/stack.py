@@ -1,4 +1,7 @@
-"""The embedded servers together, and settings that point at them."""
+"""The embedded servers together, and settings that point at them.
+
+`truststream demo` and `truststream up` start their broker and Redis through it.
+"""
 
 import contextlib
 import time

@@ -1,4 +1,7 @@
-"""Read a file that says which users are bad, and perhaps which are good."""
+"""Read a file that says which users are bad, and perhaps which are good.
+
+`evaluate labels` and `evaluate slashdot` call it. It reads the table through `files`.
+"""
 
 from pathlib import Path
 

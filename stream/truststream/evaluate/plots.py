@@ -1,4 +1,7 @@
-"""Draw tables of results. Needs matplotlib, from the `plots` extra."""
+"""Draw tables of results. Needs matplotlib, from the `plots` extra.
+
+It returns figures, which `cli.experiments.results` saves.
+"""
 
 import math
 from collections.abc import Sequence

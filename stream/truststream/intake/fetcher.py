@@ -1,4 +1,8 @@
-"""Fetches committed input from the partitions' leaders, at offsets that the caller keeps."""
+"""Fetches committed input from the partitions' leaders, at offsets that the caller keeps.
+
+`relay` calls it. It sends Kafka's fetch requests itself and leaves the bytes to `records`, with no
+consumer in between.
+"""
 
 import asyncio
 import functools
@@ -8,11 +12,15 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from aiokafka import AIOKafkaClient, TopicPartition, errors
-from aiokafka.protocol.fetch import FetchRequest
+from aiokafka import TopicPartition, errors
 
 from truststream.intake.records import Chunk, offset_after, read_chunks
-from truststream.kafka.polling import pace_empty_fetches
+from truststream.kafka.aiokafka_internals import (
+    AIOKafkaClient,
+    FetchRequest,
+    pace_empty_fetches,
+    partition_data,
+)
 
 WAIT = 0.25
 """How long an idle fetch lasts, in seconds. A new record ends it at once."""
@@ -124,8 +132,6 @@ class Fetcher:
 
 
 def _fetched(partition: TopicPartition, start: int, fields: list[Any], response: Any) -> Fetched:
-    high_watermark, last_stable, data = fields[0], fields[1], fields[-1]
-    aborted = fields[-3 if response.API_VERSION >= 11 else -2]
-    end = last_stable if last_stable >= 0 else high_watermark
-    read = functools.partial(read_chunks, data or b"", aborted=aborted or [])
-    return Fetched(partition, start, end, offset_after(data or b"", start), read)
+    end, batches, aborted = partition_data(fields, response.API_VERSION)
+    read = functools.partial(read_chunks, batches, aborted=aborted)
+    return Fetched(partition, start, end, offset_after(batches, start), read)

@@ -1,4 +1,7 @@
-"""How far intake is behind."""
+"""How far intake is behind the input topics, in records and in seconds.
+
+`relay` updates it. It sets intake's lag gauges, and the owners widen their windows by it.
+"""
 
 import time
 from collections.abc import Hashable
@@ -12,14 +15,14 @@ class IntakeLag:
         self._backlog: dict[Hashable, tuple[int, float]] = {}
         """By partition: how many records wait, and since when."""
         metrics.INTAKE_LAG.set_function(lambda: self.behind)
-        metrics.INTAKE_LAG_SECONDS.set_function(lambda: self.lag_seconds)
+        metrics.INTAKE_LAG_SECONDS.set_function(lambda: self.seconds)
 
     @property
     def behind(self) -> int:
         return sum(records for records, _ in list(self._backlog.values()))
 
     @property
-    def lag_seconds(self) -> float:
+    def seconds(self) -> float:
         """Goes on growing while intake is stuck."""
         now = time.time()
         return max([0.0, *(now - since for _, since in list(self._backlog.values()))])

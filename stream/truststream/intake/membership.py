@@ -1,4 +1,8 @@
-"""Intake's place in its consumer group: which input partitions it has, and how far it has got."""
+"""Intake's place in its consumer group: which input partitions it has, and how far it has got.
+
+`relay` moves the positions, and this commits them to Kafka. After a rebalance it asks `positions`
+where to resume, and reports any gap.
+"""
 
 import asyncio
 import functools
@@ -10,6 +14,7 @@ from aiokafka import AIOKafkaConsumer, ConsumerRebalanceListener, TopicPartition
 from truststream import metrics
 from truststream.intake.positions import Position, recreated, resume
 from truststream.kafka.admin import EARLIEST, LATEST, Cluster
+from truststream.kafka.aiokafka_internals import raise_group_error
 from truststream.kafka.connections import kafka_arguments
 from truststream.kafka.topics import Layout
 
@@ -70,7 +75,7 @@ class Membership(ConsumerRebalanceListener):  # type: ignore[misc]
     async def settle(self) -> None:
         """Stay in the group, and take up a new assignment. Call it often, holding `working`."""
         if self._assigned is None:
-            self._consumer._coordinator.check_errors()
+            raise_group_error(self._consumer)
             return
         await self._consumer.getmany(timeout_ms=0)  # Tells the group that we are not stuck.
         if not self.settled and (assigned := self._assigned) is not None:

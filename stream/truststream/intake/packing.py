@@ -1,4 +1,8 @@
-"""From fetched input records to journal records and dead letters. Does no I/O."""
+"""From fetched input records to journal records and dead letters. Does no I/O.
+
+`relay` calls it, and writes what it returns. Here each input record is validated, and its event
+goes to its community's journal partition.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator

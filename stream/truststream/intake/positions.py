@@ -2,6 +2,8 @@
 
 A commit carries a note of the topics that its offset refers to. Comparing the note and the offset
 with the topics as they are now shows a recreated topic, a shortened log or unread records lost.
+
+`membership` calls it after each rebalance.
 """
 
 import contextlib

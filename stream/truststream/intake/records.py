@@ -2,6 +2,8 @@
 
 aiokafka's consumer copies each record into a Python object, which costs about as much as decoding
 it, and expands a compressed batch whatever its size. This uses its compiled parser alone.
+
+`fetcher` hands it the bytes, and `packing` takes the chunks. It does no I/O.
 """
 
 import functools
@@ -15,8 +17,8 @@ from typing import Any
 
 import cramjam
 from aiokafka.errors import CorruptRecordException, UnsupportedForMessageFormatError
-from aiokafka.record.control_record import ABORT_MARKER, ControlRecord
-from aiokafka.record.default_records import DefaultRecordBatch
+
+from truststream.kafka.aiokafka_internals import ABORT_MARKER, ControlRecord, DefaultRecordBatch
 
 PIECE_RECORDS = 256
 """Few enough for their objects to stay in the CPU's cache until they are encoded."""

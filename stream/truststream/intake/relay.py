@@ -9,6 +9,8 @@ For each input partition:
 5. Only then move the position. Positions are committed every second.
 
 So the journal never has a gap, however many intakes overlap. The owners skip its repeats.
+
+`service` opens one relay after another.
 """
 
 import asyncio
@@ -17,7 +19,7 @@ import logging
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Collection
 
-from aiokafka import AIOKafkaClient, AIOKafkaProducer
+from aiokafka import AIOKafkaProducer
 
 from truststream import metrics
 from truststream.dead_letters.writer import DeadLetterWriter, producer_arguments
@@ -26,8 +28,8 @@ from truststream.intake.lag import IntakeLag
 from truststream.intake.membership import Membership, Positions
 from truststream.intake.packing import Packer
 from truststream.kafka.admin import Cluster
+from truststream.kafka.aiokafka_internals import AIOKafkaClient, stop_producer
 from truststream.kafka.connections import kafka_arguments
-from truststream.kafka.producing import stop_producer
 from truststream.kafka.topics import Layout
 from truststream.settings import Settings
 
@@ -46,12 +48,12 @@ class TopicsChanged(Exception):
 
 class Relay:
     def __init__(
-        self, cluster: Cluster, layout: Layout, reached: Positions, progress: IntakeLag
+        self, cluster: Cluster, layout: Layout, reached: Positions, lag: IntakeLag
     ) -> None:
         settings = cluster.settings
         self._cluster = cluster
         self._layout = layout
-        self._progress = progress
+        self._lag = lag
         # Joining lasts until a silent member has been dropped from the group.
         self._join_timeout = _TIMEOUT + 2 * settings.session_timeout
         self._packer = Packer(settings, layout)
@@ -70,7 +72,7 @@ class Relay:
                 await self._group.join()
             await self._loop(stopping)
         finally:
-            self._progress.ready = False
+            self._lag.ready = False
             await self._fetcher.cancel()
             await _closing(self._group.commit)
             await asyncio.gather(
@@ -88,7 +90,7 @@ class Relay:
                 await group.settle()
                 if group.settled and not was_settled:
                     await self._fetcher.cancel()
-                    self._progress.start()
+                    self._lag.start()
                 fetched = await self._fetcher.fetch(
                     {key: it.offset for key, it in group.positions.items() if group.settled}
                 )
@@ -100,7 +102,7 @@ class Relay:
                 due = began - checked >= _CHECK_INTERVAL
                 fresh = [one for one in fetched if one.end > one.start]
                 for one in fresh:
-                    self._progress.waiting(one.partition, one.end - one.start, time.time())
+                    self._lag.waiting(one.partition, one.end - one.start, time.time())
                 if due:
                     await self._check_topics(self._layout.topics)
                 elif fresh:
@@ -112,7 +114,7 @@ class Relay:
                 if due:
                     await group.commit()
                     checked = began
-            if not self._progress.behind:
+            if not self._lag.behind:
                 await asyncio.sleep(max(0, began + _PACE - time.monotonic()) if fresh else 0)
 
     async def _check_topics(self, names: Collection[str]) -> None:
@@ -135,7 +137,7 @@ class Relay:
             position.offset = packed.next_offset
             position.newest = max(position.newest, packed.newest)
             metrics.INTAKE_RECORDS.inc(packed.records)
-            self._progress.advance(key, fetched.end - position.offset, packed.newest / 1000)
+            self._lag.advance(key, fetched.end - position.offset, packed.newest / 1000)
             if stopping.is_set() or not self._group.settled:
                 return
 
@@ -148,11 +150,11 @@ class Relay:
 
 @contextlib.asynccontextmanager
 async def open_relay(
-    settings: Settings, reached: Positions, progress: IntakeLag
+    settings: Settings, reached: Positions, lag: IntakeLag
 ) -> AsyncIterator[Relay]:
     cluster = await asyncio.to_thread(Cluster, settings, 5.0)
     try:
-        yield Relay(cluster, await asyncio.to_thread(cluster.prepare), reached, progress)
+        yield Relay(cluster, await asyncio.to_thread(cluster.prepare), reached, lag)
     finally:
         await asyncio.to_thread(cluster.close)
 

@@ -1,4 +1,8 @@
-"""Intake as a service of the Faust app."""
+"""Intake as a service of the Faust app.
+
+The worker's session starts and stops it. It keeps a `relay` running, and tells the health checks
+whether intake is ready and how far behind.
+"""
 
 import asyncio
 import contextlib
@@ -32,18 +36,18 @@ class Intake(mode.Service):  # type: ignore[misc]
     def __init__(self, settings: Settings, **service_arguments: object) -> None:
         super().__init__(**service_arguments)
         self._settings = settings
-        self._progress = IntakeLag()
+        self._lag = IntakeLag()
         self._reached: Positions = {}
 
     @property
     def ready(self) -> bool:
         """It has joined its group, and Kafka answers."""
-        return self._progress.ready
+        return self._lag.ready
 
     @property
     def lag_seconds(self) -> float:
         """How long the oldest input that is not in the journal has waited."""
-        return self._progress.lag_seconds
+        return self._lag.seconds
 
     async def on_start(self) -> None:
         self._stopping = asyncio.Event()
@@ -61,7 +65,7 @@ class Intake(mode.Service):  # type: ignore[misc]
         while not self._stopping.is_set():
             began = asyncio.get_running_loop().time()
             try:
-                async with open_relay(self._settings, self._reached, self._progress) as relay:
+                async with open_relay(self._settings, self._reached, self._lag) as relay:
                     await relay.run(self._stopping)
             except Exception as error:
                 _log_failure(error)

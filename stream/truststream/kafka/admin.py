@@ -1,4 +1,8 @@
-"""Creating and inspecting the topics, on kafka-python. Every call here blocks."""
+"""Creating and inspecting the topics, on kafka-python. Every call here blocks.
+
+The worker and the producer prepare the topics with it, and intake looks up offsets and commits. On
+the event loop, call it through a thread.
+"""
 
 import contextlib
 import logging
@@ -12,6 +16,7 @@ from kafka.admin import ConfigResource
 from truststream.errors import Unreachable, UserError
 from truststream.kafka import journal
 from truststream.kafka.connections import connecting, kafka_arguments, kafka_errors
+from truststream.kafka.kafka_python_internals import close_client
 from truststream.kafka.topics import Layout, TopicInfo, Topics
 from truststream.settings import Settings
 
@@ -47,7 +52,7 @@ class Cluster:
         self.close()
 
     def close(self) -> None:
-        _close(self._admin)
+        close_client(self._admin)
 
     def prepare(self) -> Layout:
         """Create the missing topics. Raises `UserError` if the journal could lose events."""
@@ -158,7 +163,7 @@ class Cluster:
         arguments = self._arguments | {"auto_offset_reset": "earliest", "enable_auto_commit": False}
         with kafka_errors(self.settings), contextlib.ExitStack() as stack:
             consumer = KafkaConsumer(**arguments)
-            stack.callback(_close, consumer)
+            stack.callback(close_client, consumer)
             consumer.assign([partition])
             consumer.seek(partition, start)
             deadline = time.monotonic() + self._timeout
@@ -225,13 +230,6 @@ class Cluster:
             configs["unclean.leader.election.enable"] = "false"
             partitions = self.settings.journal_partitions
         return {"num_partitions": partitions, "replication_factor": replication, "configs": configs}
-
-
-def _close(client: Any) -> None:
-    """kafka-python closes its sockets under its running network thread, which logs tracebacks."""
-    with contextlib.suppress(AttributeError):
-        client._net.stop()
-    client.close()
 
 
 def prepare(settings: Settings, timeout: float = 10.0) -> Layout:

@@ -1,4 +1,7 @@
-"""Arguments for each client library, from the settings. They hold secrets: never log them."""
+"""Turns the settings into arguments for each Kafka library, and a failure to connect into one line.
+
+Every Kafka client in truststream is made with these arguments. They hold secrets: never log them.
+"""
 
 import logging
 import ssl
@@ -85,8 +88,9 @@ def connecting(settings: Settings) -> Iterator[None]:
 def _why_no_connection(settings: Settings) -> str:
     import asyncio
 
-    from aiokafka.conn import create_conn
     from aiokafka.errors import KafkaConnectionError, KafkaError
+
+    from truststream.kafka.aiokafka_internals import create_conn
 
     arguments = kafka_arguments(settings)
     host, _, port = arguments.pop("bootstrap_servers")[0].rpartition(":")

@@ -1,4 +1,8 @@
-"""The journal's records. The first byte is the format's version, and MessagePack follows."""
+"""The journal's records. The first byte is the format's version, and MessagePack follows.
+
+Intake writes batches of events, and owners write claims and read both. This only encodes and
+decodes. Records outlive releases, so a change of layout needs a new version.
+"""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence

@@ -1,4 +1,7 @@
-"""The names of the topics, and where a community lives in the journal. Quick to import."""
+"""The names of the topics, and where a community lives in the journal. Quick to import.
+
+Everything that uses Kafka takes its names from here, under the settings' prefix. It does no I/O.
+"""
 
 import msgspec
 import xxhash

@@ -1,4 +1,8 @@
-"""A Redis connection that sends the commands of concurrent tasks in one round trip."""
+"""A Redis connection that sends the commands of concurrent tasks in one round trip.
+
+A worker has one, which all its owners share on the event loop. It also loads and runs the Lua
+scripts.
+"""
 
 import asyncio
 import hashlib

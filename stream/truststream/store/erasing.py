@@ -1,4 +1,8 @@
-"""Removing users from Redis. Every step can be repeated, so a crash between them is harmless."""
+"""Removing users from Redis. Every step can be repeated, so a crash between them is harmless.
+
+A `CommunityPublisher` calls it, under its fence, for erased users and for those whom the community
+does not know.
+"""
 
 from collections.abc import Sequence
 

@@ -3,6 +3,9 @@
 An owner (1) bids, (2) reads the journal to its end and finds no claim later than its own, then
 (3) takes the fence if its bid still stands. A later owner's bid replaces an earlier one, and a
 flush removes it, so a pause at any point cannot let an old owner in after a new one.
+
+Each `CommunityPublisher` holds a `Fence`, and `reading`, `writing` and `erasing` run their scripts
+through it.
 """
 
 import secrets

@@ -1,4 +1,7 @@
-"""The names of the Redis keys. Readers import this module, so it imports nothing heavy."""
+"""The names of the Redis keys. Readers import this module, so it imports nothing heavy.
+
+Apps in other languages read these keys directly, so their names are a public interface.
+"""
 
 SCHEMA = 1
 """The version of the keys and their content, published as `schema` in each status hash."""

@@ -2,6 +2,8 @@
 
 It keeps a replay from raising counters and dead letters a second time, and tells a worker when
 a checkpoint that it keeps of another's partition has been overtaken by an erasure.
+
+Owners save it in Redis after a window, outside any fence.
 """
 
 import msgspec

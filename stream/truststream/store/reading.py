@@ -1,4 +1,8 @@
-"""Reading back what was published, in pages, for an owner that takes a community over."""
+"""Reading back what was published, in pages, for an owner that takes a community over.
+
+A `CommunityPublisher` calls it, under its fence, to learn what Redis lacks or has wrong. Apps read
+through `client.reader`.
+"""
 
 import itertools
 from collections.abc import AsyncIterator, Sequence

@@ -1,4 +1,8 @@
-"""Writing a window to Redis, a chunk of users at a time."""
+"""Writing a window to Redis, a chunk of users at a time.
+
+A `CommunityPublisher` calls it, under its fence. It writes the changed users and their drops, and
+the status last.
+"""
 
 import asyncio
 import math

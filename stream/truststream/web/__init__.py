@@ -1,4 +1,8 @@
-"""The worker's read-only HTTP API and its web page."""
+"""The worker's read-only HTTP API and its web page.
+
+The worker calls `install`. `lookups` are answered from Redis by any worker, and `questions` by the
+community's owner. Nothing here imports the worker.
+"""
 
 from truststream.web.app import install
 

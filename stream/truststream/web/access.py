@@ -3,6 +3,8 @@
 With a token set, every request must carry it, or the cookie that signing in gives. Without one,
 the worker answers only while it listens on loopback, and only under a name of its own: a hostile
 site can point its own name at 127.0.0.1 and so reach the worker through a visitor's browser.
+
+`app` puts this check in front of every route except health and metrics.
 """
 
 import hashlib

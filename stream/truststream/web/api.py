@@ -1,4 +1,7 @@
-"""Serves the endpoints."""
+"""Serves the endpoints: parses a request, has it answered, and encodes the answer.
+
+`app` adds its routes. A lookup reads Redis through a `Reader`, and a question goes to `routing`.
+"""
 
 import asyncio
 from concurrent.futures import ThreadPoolExecutor

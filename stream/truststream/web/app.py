@@ -1,4 +1,7 @@
-"""Adds the API and the page to the worker's HTTP server."""
+"""Adds the API and the page to the worker's HTTP server.
+
+The worker calls `install` once, at start-up. The page's files are in `static`.
+"""
 
 import logging
 from pathlib import PurePath

@@ -1,4 +1,7 @@
-"""The endpoints that read Redis. Any worker answers them, whoever owns the community."""
+"""The endpoints that read Redis. Any worker answers them, whoever owns the community.
+
+Each is a struct of query parameters with a `read` method, which `api` calls with a `Reader`.
+"""
 
 from collections.abc import Iterator
 from typing import Annotated, Literal

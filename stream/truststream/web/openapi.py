@@ -1,4 +1,7 @@
-"""The OpenAPI description, built from the structs that parse requests and encode answers."""
+"""The OpenAPI description, built from the structs that parse requests and encode answers.
+
+`api` serves it. It does no I/O.
+"""
 
 import inspect
 from collections.abc import Sequence

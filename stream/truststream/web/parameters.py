@@ -1,4 +1,8 @@
-"""Query parameters. One struct both checks a request and describes it in OpenAPI."""
+"""Query parameters. One struct both checks a request and describes it in OpenAPI.
+
+The endpoints in `lookups` and `questions` derive from these. `api` parses requests with them, and
+the command line checks its arguments.
+"""
 
 import functools
 from typing import Annotated, Any, ClassVar, TypeVar

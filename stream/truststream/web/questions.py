@@ -1,6 +1,9 @@
 """The endpoints that need a community's graph, which only its owner holds.
 
 The command line asks the same questions of a worker, or of a community that it folds from files.
+
+Each is a struct of query parameters with an `answer` method, which takes a `Community` and does no
+I/O.
 """
 
 import math

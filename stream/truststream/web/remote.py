@@ -1,4 +1,8 @@
-"""Puts a question to a worker over HTTP. Other workers and the command line both do."""
+"""Puts a question to a worker over HTTP. Other workers and the command line both do.
+
+`routing` and `cli.asking` call it. It sends the API token to the address that it is given, and
+follows no redirect.
+"""
 
 import aiohttp
 import msgspec

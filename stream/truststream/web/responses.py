@@ -1,4 +1,7 @@
-"""JSON answers, refusals, and the headers that every response carries."""
+"""JSON answers, refusals, and the headers that every response carries.
+
+The rest of `web` answers through these, and raises `Refusal` to end a request with an error.
+"""
 
 import base64
 import hashlib

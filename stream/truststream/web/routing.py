@@ -1,4 +1,7 @@
-"""Takes a question to the worker that owns its community: this one, or another."""
+"""Takes a question to the worker that owns its community: this one, or another.
+
+`api` calls it. A question for another worker goes there through `remote`.
+"""
 
 import asyncio
 import time

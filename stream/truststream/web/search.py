@@ -1,4 +1,7 @@
-"""Finds users by part of their id. It scans Redis, so it costs the worker's windows nothing."""
+"""Finds users by part of their id. It scans Redis, so it costs the worker's windows nothing.
+
+The search endpoint in `lookups` calls it. It blocks, and only reads.
+"""
 
 import redis
 

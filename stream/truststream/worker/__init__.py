@@ -1,4 +1,8 @@
-"""The production process: intake, the Faust agent that owns communities, and the HTTP server."""
+"""The production process: intake, the Faust agent that owns communities, and the HTTP server.
+
+`truststream worker` calls `run`. Each part starts the next: `process`, `session`, `owners`, an
+`owner` for each partition, and a `window_loop` for each of its claims.
+"""
 
 from truststream.settings import Settings
 

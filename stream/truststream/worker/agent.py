@@ -1,4 +1,8 @@
-"""The Faust app: its consumer group spreads the journal, and its agent feeds the owners."""
+"""The Faust app: its consumer group spreads the journal, and its agent feeds the owners.
+
+A `Session` builds it, with callbacks to its `Owners`. It only reads the journal, and commits
+nothing.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,11 +10,12 @@ from typing import Any
 import faust
 
 from truststream.kafka.admin import MAX_MESSAGE_BYTES
+from truststream.kafka.aiokafka_internals import pace_empty_fetches
 from truststream.kafka.connections import faust_arguments
-from truststream.kafka.polling import pace_empty_fetches
 from truststream.kafka.topics import Topics
 from truststream.settings import Settings
 from truststream.worker.assignor import StickyAssignor
+from truststream.worker.faust_internals import AppWithoutFolders, kafka_client
 from truststream.worker.groups import owners_group
 from truststream.worker.state import Record
 
@@ -20,11 +25,8 @@ class _Boot(faust.App.BootStrategy):  # type: ignore[misc]
     enable_web = False
 
 
-class _App(faust.App):  # type: ignore[misc]
+class _App(AppWithoutFolders):
     BootStrategy = _Boot
-
-    def _create_directories(self) -> None:
-        """Faust's folders are for tables, and there are none."""
 
 
 def build(
@@ -72,7 +74,7 @@ def build(
         on_revoked()
 
     async def assigned(_: Any, partitions: Any, **__: Any) -> None:
-        pace_empty_fetches(app.consumer._thread._ensure_consumer()._client)
+        pace_empty_fetches(kafka_client(app))
         on_assigned({key.partition for key in partitions if key.topic == name})
 
     app.agent(topic, name="own")(own)

@@ -1,4 +1,8 @@
-"""The gauges that let an alert name a user, or the hub whose fall dragged others down."""
+"""The gauges that let an alert name a user, or the hub whose fall dragged others down.
+
+Each `CommunityPublisher` adds its live drops, and Prometheus collects them at a scrape. They are
+kept in memory, and come back from Redis when a community is reconciled.
+"""
 
 import heapq
 import time

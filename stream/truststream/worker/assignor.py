@@ -2,17 +2,20 @@
 
 A move costs a recovery. Faust's own assignors either move most partitions at every rebalance, or
 can leave a worker idle beside others that hold two.
+
+`agent` installs it, and the leader of the owners' group runs it at each rebalance.
 """
 
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import msgspec
-from aiokafka.coordinator.protocol import (
+
+from truststream.kafka.aiokafka_internals import (
     ConsumerProtocolMemberAssignment,
     ConsumerProtocolMemberMetadata,
 )
-from faust.assignor import PartitionAssignor
+from truststream.worker.faust_internals import PartitionAssignor
 
 
 def spread(partitions: int, held: Mapping[str, Iterable[int]]) -> dict[str, list[int]]:

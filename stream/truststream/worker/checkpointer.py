@@ -1,4 +1,8 @@
-"""Writes a partition's checkpoints, while its windows go on."""
+"""Writes a partition's checkpoints, while its windows go on.
+
+The `WindowLoop` asks it to save when one is due, and the `Owner` when it stops. It copies the state
+on the partition's thread, and writes to `CheckpointStorage` on another.
+"""
 
 import asyncio
 import logging

@@ -1,4 +1,8 @@
-"""Keeps one community's Redis keys in step with its state."""
+"""Keeps one community's Redis keys in step with its state.
+
+A `PartitionPublisher` has one for each community. It first takes the fence and compares every user
+with Redis. Then, for each window, it solves on the partition's thread and writes through `store`.
+"""
 
 import logging
 import time

@@ -1,4 +1,7 @@
-"""What the owners of one worker share."""
+"""What the owners of one worker share: the settings, the connections and the recent drops.
+
+`process` makes one for each session, and it is handed down to every part of an owner.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,8 @@
-"""Tells the drops that live events caused from those that a history load caused."""
+"""Tells the drops that live events caused from those that a history load caused.
+
+Only live drops should raise alerts. The partition's state notes each batch of events here, and the
+`CommunityPublisher` asks about each drop. It does no I/O.
+"""
 
 import math
 from collections.abc import Sequence

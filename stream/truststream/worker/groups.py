@@ -1,4 +1,7 @@
-"""The consumer groups of the workers."""
+"""Names the owners' consumer group, and removes the members of both groups.
+
+`agent` takes the name, and `process` does the removing, through Kafka's admin API.
+"""
 
 from contextlib import closing
 

@@ -1,4 +1,8 @@
-"""/healthz, /readyz and /metrics."""
+"""Serves /healthz, /readyz and /metrics.
+
+`process` adds the routes. The answers come from what the session, its owners and intake already
+know, so a probe waits for neither Kafka nor Redis.
+"""
 
 import time
 from collections import Counter

@@ -2,6 +2,8 @@
 
 glibc keeps freed blocks of up to 32 MB in the heap of the thread that made them. After a large
 window or a checkpoint, that is memory which nothing uses.
+
+The session calls it every few seconds, on a thread.
 """
 
 import ctypes

@@ -1,4 +1,8 @@
-"""The owners' own connections to Kafka: claims, dead letters and the journal's offsets."""
+"""The owners' own connections to Kafka: claims, dead letters and the journal's offsets.
+
+`process` opens one for each session, and the owners share it through their `Context`. The records
+themselves come through a `JournalReader`.
+"""
 
 import secrets
 from collections.abc import Iterable

@@ -1,4 +1,7 @@
-"""One journal partition's records, in order and with no gap."""
+"""Gives an owner its journal partition's records, in order and with no gap.
+
+The Faust agent offers records, and the `WindowLoop` takes them. It only reads Kafka.
+"""
 
 import asyncio
 import time

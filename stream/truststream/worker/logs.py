@@ -1,4 +1,7 @@
-"""The worker's log: its own lines, and of its libraries only what explains a stuck group."""
+"""The worker's log: its own lines, and of its libraries only what explains a stuck group.
+
+`process` calls `configure` once, which changes logging for the whole process.
+"""
 
 import asyncio
 import logging

@@ -2,6 +2,9 @@
 
 It (1) restores a checkpoint, (2) appends a claim, (3) folds the journal up to that claim,
 (4) takes the fences and reconciles Redis, and then (5) publishes window by window.
+
+`Owners` starts and stops it. It keeps the state from one claim to the next, and decides what
+follows each failure. The work under one claim is the `WindowLoop`'s.
 """
 
 import asyncio

@@ -1,4 +1,8 @@
-"""The owners of the partitions that the consumer group gives this worker."""
+"""The owners of the partitions that the consumer group gives this worker.
+
+The Faust agent calls it at each rebalance and with each record. It starts and stops an `Owner` for
+each partition, and passes the records on.
+"""
 
 import asyncio
 import logging

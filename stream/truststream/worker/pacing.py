@@ -1,4 +1,7 @@
-"""When to close a window and when to checkpoint. Both are handed the time, and never sleep."""
+"""When to close a window and when to checkpoint. Both are handed the time, and never sleep.
+
+The `WindowLoop` and the `Checkpointer` each ask one. They do no I/O.
+"""
 
 import math
 

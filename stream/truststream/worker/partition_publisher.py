@@ -1,4 +1,8 @@
-"""Publishes all the communities of one partition, side by side."""
+"""Publishes all the communities of one partition, side by side.
+
+The `WindowLoop` calls it to close a window. It bids for the fences, keeps a `CommunityPublisher`
+for each community, and replaces any that Redis refuses.
+"""
 
 import logging
 import time

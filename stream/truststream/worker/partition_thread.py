@@ -1,4 +1,8 @@
-"""The one thread that touches a partition's communities."""
+"""The one thread that touches a partition's communities.
+
+Each `Owner` has one. Folding, solving, copying for a checkpoint and answering a question all run on
+it, so communities need no lock.
+"""
 
 import asyncio
 import concurrent.futures

@@ -1,4 +1,8 @@
-"""Start-up, signals and shutdown."""
+"""The worker's start-up, signals and shutdown.
+
+`worker.run` calls `main`. It serves HTTP, prepares the topics, opens the connections and runs a
+`Session`, and then a new one if the journal is replaced.
+"""
 
 import asyncio
 import gc

@@ -1,11 +1,15 @@
-"""Finds the best state to start from: the newest sound checkpoint, or else nothing."""
+"""Finds the best state to start from: the newest sound checkpoint, or else nothing.
+
+An `Owner` calls it before it claims. It reads `CheckpointStorage` and checks each file against the
+journal. If no start would give the right state, it raises `Halted`.
+"""
 
 import asyncio
 import logging
 
 from truststream import metrics
 from truststream.checkpoint.format import Header, Unusable
-from truststream.checkpoint.storage import CheckpointStorage, Entry
+from truststream.checkpoint.storage import CheckpointFile, CheckpointStorage
 from truststream.settings import Settings
 from truststream.worker.context import Context
 from truststream.worker.journal_reader import JournalReader
@@ -18,7 +22,7 @@ class Halted(Exception):
     """The partition must not be published. The message says what to do."""
 
 
-def load(settings: Settings, storage: CheckpointStorage, entry: Entry) -> PartitionState:
+def load(settings: Settings, storage: CheckpointStorage, entry: CheckpointFile) -> PartitionState:
     """Read a checkpoint. Blocks, and raises `Unusable` or what the storage raises."""
     with storage.open(entry) as reader:
         header, limit = reader.header, settings.max_communities
@@ -72,14 +76,14 @@ class Recovery:
             log.info("Partition %d is rebuilt from %d journal records", partition, end)
         return state
 
-    async def _entries(self) -> list[Entry]:
+    async def _entries(self) -> list[CheckpointFile]:
         try:
             return await asyncio.to_thread(self._storage.entries)
         except Exception as error:
             log.error("Cannot list the checkpoints in %s: %r", self._storage.address, error)
             return []
 
-    async def _try(self, entry: Entry, beginning: int, end: int) -> PartitionState | None:
+    async def _try(self, entry: CheckpointFile, beginning: int, end: int) -> PartitionState | None:
         try:
             state = await asyncio.to_thread(load, self._context.settings, self._storage, entry)
         except Unusable as error:
@@ -103,7 +107,7 @@ class Recovery:
                 return self._refuse(entry, Unusable("journal", detail))
         return state
 
-    def _refuse(self, entry: Entry, error: Unusable) -> PartitionState | None:
+    def _refuse(self, entry: CheckpointFile, error: Unusable) -> PartitionState | None:
         if entry.name not in self.unusable:
             metrics.CHECKPOINTS_REFUSED.labels(error.reason).inc()
             log.warning(

@@ -1,4 +1,8 @@
-"""One membership of the consumer group, for one journal."""
+"""One membership of the consumer group, for one journal.
+
+`process` runs it. It starts the Faust app with intake and the owners, polls Kafka and Redis for
+their health, and stops them all in order.
+"""
 
 import asyncio
 import contextlib

@@ -1,4 +1,8 @@
-"""Deletes the checkpoints that hold an erased user and that no owner will replace."""
+"""Deletes the checkpoints that hold an erased user and that no owner will replace.
+
+The session calls it every few seconds, for the partitions that this worker does not own. It reads
+their progress in Redis.
+"""
 
 import asyncio
 import logging

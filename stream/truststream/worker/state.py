@@ -1,4 +1,8 @@
-"""The fold of one journal partition. The same records always give the same state."""
+"""The fold of one journal partition. The same records always give the same state.
+
+The `WindowLoop` folds records into it, the publishers read its communities, and the `Checkpointer`
+copies it. It counts metrics, and does no I/O.
+"""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -62,7 +66,7 @@ class OwnedCommunity:
 
 
 class PartitionState:
-    """Changed only on the engine's thread."""
+    """Changed only on the partition's thread."""
 
     def __init__(self, settings: Settings, header: Header) -> None:
         self._settings = settings

@@ -1,4 +1,4 @@
-"""Small asyncio tools."""
+"""Small asyncio tools for the worker's modules: bounded waits, and running jobs side by side."""
 
 import asyncio
 import contextlib

@@ -1,4 +1,9 @@
-"""An owner's work under one claim: fold, close a window, checkpoint, and again."""
+"""An owner's work under one claim: fold, close a window, checkpoint, and again.
+
+The `Owner` makes one for each claim, and calls `step` until it stops. It takes records from the
+`JournalReader` to the state, writes the dead letters of refused events, and tells the
+`PartitionPublisher` and the `Checkpointer` when to act.
+"""
 
 import asyncio
 import contextlib

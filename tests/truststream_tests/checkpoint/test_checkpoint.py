@@ -39,7 +39,7 @@ def small_file() -> bytes:
 
 
 def read(data: bytes) -> dict[str, Snapshot]:
-    return dict(format.Reader(io.BytesIO(data), len(data)).communities())
+    return dict(format.CheckpointReader(io.BytesIO(data), len(data)).communities())
 
 
 def fold(state: PartitionState, events, first: int = 0) -> PartitionState:

@@ -4,7 +4,7 @@ import time
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 
 from truststream.kafka import admin
-from truststream.kafka.polling import SHORTEST_EMPTY_FETCH, pace_empty_fetches
+from truststream.kafka.aiokafka_internals import SHORTEST_EMPTY_FETCH, pace_empty_fetches
 from truststream.settings import Settings
 
 

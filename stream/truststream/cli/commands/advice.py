@@ -1,3 +1,8 @@
+"""`truststream pairwise`, `peers` and `advise`: trust as one user sees it.
+
+Each gets its answer through `cli.asking`, from files or from a worker, and prints it.
+"""
+
 from collections.abc import Sequence
 from typing import Annotated
 

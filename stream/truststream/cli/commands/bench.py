@@ -1,4 +1,7 @@
-"""`truststream bench`: measure speed and memory against baselines, on this machine."""
+"""`truststream bench`: measure speed and memory against baselines, on this machine.
+
+Each subcommand calls a module of the `bench` package, and prints the rows that it returns.
+"""
 
 import importlib.util
 from collections.abc import Iterable, Mapping

@@ -1,4 +1,7 @@
-"""`truststream dead-letters`"""
+"""`truststream dead-letters`: list the records that were refused, and send them again.
+
+It reads and writes Kafka through `dead_letters.resend`.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -11,7 +14,7 @@ import msgspec
 import typer
 
 from truststream.cli import options, output
-from truststream.cli.default_command import group_with_default
+from truststream.cli.typer_internals import group_with_default
 from truststream.dead_letters.letter import DeadLetter
 from truststream.errors import UserError
 

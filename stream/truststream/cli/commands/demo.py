@@ -1,3 +1,8 @@
+"""`truststream demo`: start embedded servers and a worker, and show events becoming scores.
+
+The `demo` package sends the events, and `cli.demo_screen` draws the result. Nothing is kept.
+"""
+
 import contextlib
 from typing import Annotated
 

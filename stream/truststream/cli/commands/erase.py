@@ -1,4 +1,7 @@
-"""`truststream erase`"""
+"""`truststream erase`: send an erasure for each user named.
+
+It only writes to the admin topic. The community's owner then removes the users.
+"""
 
 import typer
 

@@ -1,4 +1,7 @@
-"""`truststream evaluate`: check the quality of the scores, on generated data or your own."""
+"""`truststream evaluate`: check the quality of the scores, on generated data or your own.
+
+This only gathers the subcommands, which are in `cli.experiments`.
+"""
 
 import typer
 

@@ -1,3 +1,8 @@
+"""`truststream explain`: print why a user has their scores.
+
+It gets the explanation through `cli.asking`, from files or from a worker.
+"""
+
 from typing import TYPE_CHECKING, Annotated
 
 import typer

@@ -1,3 +1,5 @@
+"""`truststream get`: print the scores of the users named. It only reads Redis."""
+
 from typing import Annotated
 
 import typer

@@ -1,4 +1,7 @@
-"""`truststream score`: the engine on files, with no servers."""
+"""`truststream score`: fold the events in files into a community, and print its ranking.
+
+It uses the same `Community` as the worker, and no servers.
+"""
 
 from typing import TYPE_CHECKING, Annotated
 

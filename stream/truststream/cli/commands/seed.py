@@ -1,4 +1,7 @@
-"""`truststream seed`"""
+"""`truststream seed`: make users sources of trust or distrust.
+
+It only writes to the admin topic. Its `suggest` subcommand is in `cli.suggest`.
+"""
 
 from typing import Annotated
 
@@ -7,8 +10,8 @@ import typer
 from trustcore.settings import DISTRUST_SOURCE_WEIGHT, TRUST_SOURCE_WEIGHT
 from truststream.cli import options, output
 from truststream.cli.admin import Users, send_for_each
-from truststream.cli.default_command import group_with_default
 from truststream.cli.suggest import suggest
+from truststream.cli.typer_internals import group_with_default
 from truststream.errors import UserError
 
 

@@ -1,4 +1,4 @@
-"""`truststream send`: produce the events in files."""
+"""`truststream send`: read events from files, and send them to Kafka through a `Producer`."""
 
 from typing import Annotated
 

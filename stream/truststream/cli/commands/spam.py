@@ -1,4 +1,7 @@
-"""`truststream spam`: PolaritySpam on a file of texts and a file of links."""
+"""`truststream spam`: PolaritySpam on a file of texts and a file of links.
+
+It reads them through `files` and ranks them with `trustcore`, with no servers.
+"""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,3 +1,8 @@
+"""`truststream status`: print how much the scores reflect, and how fresh they are.
+
+It reads the status that an owner writes to Redis at the end of each window.
+"""
+
 from typing import Annotated, Any
 
 import msgspec

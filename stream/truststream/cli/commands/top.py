@@ -1,3 +1,5 @@
+"""`truststream top`: print either end of a ranking. It only reads Redis, through a `Reader`."""
+
 from typing import Annotated
 
 import typer

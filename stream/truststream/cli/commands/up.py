@@ -1,3 +1,8 @@
+"""`truststream up`: run a broker, Redis and a worker on loopback, for development.
+
+They are child processes from the `embedded` package, and end when this command does.
+"""
+
 import contextlib
 from pathlib import Path
 from typing import Annotated, Any

@@ -1,3 +1,8 @@
+"""`truststream watch`: print changes or drops as they are published.
+
+It follows a Redis stream through a `Reader`, and writes nothing there.
+"""
+
 import itertools
 import time
 from collections.abc import Iterator

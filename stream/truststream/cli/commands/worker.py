@@ -1,4 +1,4 @@
-"""`truststream worker`"""
+"""`truststream worker`: gather the settings, and hand this process to the `worker` package."""
 
 import typer
 

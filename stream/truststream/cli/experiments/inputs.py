@@ -1,4 +1,7 @@
-"""The options that the experiments share, and reading their events."""
+"""The options that the experiments share, and reading their events.
+
+The subcommands of `truststream evaluate` call it. It reads files, and prints their warnings.
+"""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path

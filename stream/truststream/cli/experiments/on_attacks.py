@@ -1,4 +1,8 @@
-"""The experiments that add attackers to a community: `threats` and `fakes`."""
+"""The experiments that add attackers to a community: `threats` and `fakes`.
+
+Each is a subcommand of `truststream evaluate`. It runs `trustcore.evaluation` on files or generated
+graphs, and reports through `results`.
+"""
 
 import itertools
 from random import Random

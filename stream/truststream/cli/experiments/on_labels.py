@@ -1,4 +1,8 @@
-"""The experiments that rank real users with known labels: `labels` and `slashdot`."""
+"""The experiments that rank real users with known labels: `labels` and `slashdot`.
+
+Each is a subcommand of `truststream evaluate`. It runs `trustcore.evaluation` on files of events
+and labels, and reports through `results`.
+"""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path

@@ -1,4 +1,8 @@
-"""The experiments in which scores develop step by step: `replay` and `advice`."""
+"""The experiments in which scores develop step by step: `replay` and `advice`.
+
+Each is a subcommand of `truststream evaluate`. It runs `trustcore.evaluation` with no servers, and
+reports through `results`.
+"""
 
 import itertools
 from typing import Annotated

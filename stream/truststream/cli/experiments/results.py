@@ -1,4 +1,8 @@
-"""Print an experiment's tables, and save them with their plots."""
+"""Print an experiment's tables, and save them with their plots.
+
+Every subcommand of `truststream evaluate` reports through it. It writes files only in the folder of
+`--out`.
+"""
 
 import contextlib
 import importlib.util
