@@ -5,10 +5,11 @@ fails when it has moved.
 """
 
 import contextlib
-from typing import Any
+
+from kafka import KafkaAdminClient, KafkaConsumer
 
 
-def close_client(client: Any) -> None:
+def close_client(client: KafkaAdminClient | KafkaConsumer) -> None:
     """kafka-python closes its sockets under its running network thread, which logs tracebacks."""
     with contextlib.suppress(AttributeError):
         client._net.stop()

@@ -87,7 +87,7 @@ def test_the_sample_of_version_1_restores_and_goes_on_as_a_replay_would(tmp_path
         rating("ann", "cy", 1),
     ]
     ours, theirs = (
-        fold(state, more, 6).held["default"].community for state in (restored, replayed)
+        fold(state, more, 6).communities["default"].community for state in (restored, replayed)
     )
     ours.solve()
     theirs.solve()

@@ -97,10 +97,10 @@ async def test_a_former_owner_deletes_its_own_checkpoints_once_another_erases(ri
     former = rig.context
     rig.configure(state_dir=str(tmp_path / "another worker"))
     owner = await rig.start()
-    await stale_checkpoints.sweep(former, 0)
+    await stale_checkpoints.delete(former, 0)
     assert rig.checkpoints()
 
     await rig.publish(erase(USER))
     await rig.stop(owner)
-    await stale_checkpoints.sweep(former, 0)
+    await stale_checkpoints.delete(former, 0)
     assert rig.checkpoints() == []
