@@ -15,8 +15,10 @@ help: ## List the targets
 demo: $(VENV)/.embedded ## Run the demo; ARGS go to `truststream demo`
 	@$(BIN)/truststream demo $(ARGS)
 
-test: dev ## Run the tests; ARGS go to pytest
-	$(BIN)/python -m pytest $(ARGS)
+# Files run in the order of their names, which starts the longest (chaos, docs, e2e) first.
+JOBS ?= 3
+test: dev ## Run all but the slow tests, JOBS files at a time; ARGS go to pytest, as in ARGS=--slow
+	$(BIN)/python -m pytest --numprocesses $(JOBS) --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: dev ## Check style, formatting, types and the layers of imports
 	$(BIN)/ruff check .

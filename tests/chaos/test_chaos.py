@@ -1,7 +1,11 @@
 """The short form: every kind of fault once. And two runs that must fail."""
 
+import pytest
+
 from tests.chaos import faults
 from tests.chaos.run import run, schedule
+
+pytestmark = pytest.mark.slow
 
 
 def test_every_kind_of_fault_leaves_counts_exact_and_scores_right(tmp_path):

@@ -1,10 +1,14 @@
 """The files in examples/alerts/ take a drop from `truststream up` to Alertmanager."""
 
+import pytest
+
 from tests.support import ROOT
 from tests.support.alerting import read_yaml
 from tests.support.cli import run
 from tests.support.family import Family
 from tests.support.servers import Alertmanager, Prometheus, wait_until
+
+pytestmark = pytest.mark.slow
 
 EXAMPLE = ROOT / "examples" / "alerts"
 

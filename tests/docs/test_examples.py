@@ -43,6 +43,7 @@ def run_examples(page, folder):
 
 
 @each_page([page for page in PAGES if any(block.runs for block in page.blocks)])
+@pytest.mark.slow
 def test_the_examples_run(page, tmp_path):
     status, output = run_examples(page, tmp_path)
     print(output)

@@ -101,6 +101,7 @@ def test_a_drop_reaches_the_moderators_with_a_link_that_survives_an_awkward_id(s
     assert fetch_json(f"{stack.worker.url}/api/v1/explain?{query}")["user"] == user
 
 
+@pytest.mark.slow
 def test_a_hub_that_takes_thousands_down_is_one_alert_that_names_it(stack):
     fans = [f"fan-{number}" for number in range(3000)]
     app = seeded(stack, "cascade")
@@ -118,6 +119,7 @@ def test_a_hub_that_takes_thousands_down_is_one_alert_that_names_it(stack):
     assert alert["annotations"]["link"].endswith("/?community=cascade&user=hub")
 
 
+@pytest.mark.slow
 def test_loading_history_raises_no_alert(stack):
     pairs = [("root", f"old-{number}") for number in range(200)]
     app = seeded(stack, "history")
@@ -129,6 +131,7 @@ def test_loading_history_raises_no_alert(stack):
     assert all_alerts_after_a_later_one(stack, app) == []
 
 
+@pytest.mark.slow
 def test_many_separate_drops_raise_the_surge_alert(stack):
     pairs = [("root", f"new-{number}") for number in range(200)]
     app = seeded(stack, "surge")
@@ -137,6 +140,7 @@ def test_many_separate_drops_raise_the_surge_alert(stack):
     assert first_alert(stack, alertname="TrustDropSurge", community="surge")
 
 
+@pytest.mark.slow
 def test_the_first_dead_letter_reaches_the_operators(stack):
     seeded(stack, "bad").produce("votes", [b"not JSON"])
     alert = first_alert(stack, alertname="TruststreamDeadLetters")

@@ -11,6 +11,8 @@ from tests.support import ROOT
 from tests.support.needs import missing, need
 from tests.support.process import Process
 
+pytestmark = pytest.mark.slow
+
 
 def run(folder, *command):
     with Process(command, folder, env={"PYTHONPATH": ""}, name=Path(command[0]).name) as process:

@@ -14,6 +14,8 @@ from truststream import Producer, Reader, Unreachable
 from truststream.kafka.admin import prepare
 from truststream.settings import Settings
 
+pytestmark = pytest.mark.slow
+
 PASSWORD = "sasl-secret-4711"
 KEY_PASSWORD = "key-secret-0815"
 SASL = {"kafka_username": "app", "kafka_password": PASSWORD, "kafka_security_protocol": "SASL_SSL"}

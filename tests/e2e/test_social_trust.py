@@ -11,6 +11,8 @@ from trustcore.evaluation.experiment import solved
 from trustcore.events import vote
 from trustcore.settings import CommunitySettings, SocialSettings
 
+pytestmark = pytest.mark.slow
+
 DAY = 86_400
 USERS = [f"u{number}" for number in range(20)]
 

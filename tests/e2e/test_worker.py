@@ -66,6 +66,7 @@ def test_sigterm_finishes_the_window_and_checkpoints(kafka, redis_server, prefix
         assert any(b"bob" in path.read_bytes() for path in worker.state_dir.rglob("*.checkpoint"))
 
 
+@pytest.mark.slow
 def test_with_kafka_gone_readyz_and_lag_say_so_and_sigterm_still_checkpoints(
     redis_server, prefix, tmp_path
 ):
@@ -82,6 +83,7 @@ def test_with_kafka_gone_readyz_and_lag_say_so_and_sigterm_still_checkpoints(
         assert "Traceback" not in worker.log()
 
 
+@pytest.mark.slow
 def test_readyz_follows_redis_and_a_recreated_journal_is_rebuilt(kafka, prefix, tmp_path):
     with (
         Redis(tmp_path / "redis") as store,
@@ -107,6 +109,7 @@ def test_readyz_follows_redis_and_a_recreated_journal_is_rebuilt(kafka, prefix, 
 
 
 @pytest.mark.parametrize("missing", ["kafka", "redis"])
+@pytest.mark.slow
 def test_an_unreachable_server_is_one_line_that_names_it(
     kafka, redis_server, tmp_path, prefix, missing
 ):
@@ -123,6 +126,7 @@ def test_an_unreachable_server_is_one_line_that_names_it(
     assert "hunter2" not in line
 
 
+@pytest.mark.slow
 def test_redis_with_tls_and_a_password_works_and_wrong_ones_fail_without_secrets(
     kafka, prefix, tmp_path
 ):
@@ -158,6 +162,7 @@ def test_redis_with_tls_and_a_password_works_and_wrong_ones_fail_without_secrets
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the memory cap needs Linux")
+@pytest.mark.slow
 def test_a_flood_past_the_size_limits_is_dead_lettered_under_a_memory_cap(
     kafka, redis_server, prefix, tmp_path
 ):

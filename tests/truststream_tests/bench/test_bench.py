@@ -59,6 +59,7 @@ def test_awkward_loads_and_drift_stay_within_the_tolerance():
     ]
 
 
+@pytest.mark.slow
 def test_scaling_covers_events_users_and_communities():
     rows = bench("scaling", "--users", 100, "--repeats", 1)
     assert {row["ten_times_the"]: row["counts"] for row in rows} == dict.fromkeys(
@@ -81,6 +82,7 @@ def test_a_peer_that_does_not_exist_is_named():
     assert "igraph or meritrank_python, not 'networkx'" in err
 
 
+@pytest.mark.slow
 def test_pipeline_benchmarks_reach_exact_scores_and_clean_up(kafka, redis_server):
     servers = "--users", 100, "--kafka", kafka.address, "--redis", redis_server.url
     (backlog,) = bench("throughput", *servers, "--events", 2000)

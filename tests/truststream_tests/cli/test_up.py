@@ -24,6 +24,7 @@ def test_no_signal_leaves_a_server_or_a_temporary_file_behind(tmp_path, number):
         assert running.end(number) == (-9 if number == signal.SIGKILL else 0)
 
 
+@pytest.mark.slow
 def test_a_state_folder_keeps_events_and_scores_over_a_restart(tmp_path):
     # A production file's servers and replication must not reach the embedded ones.
     config = tmp_path / "production.toml"

@@ -70,11 +70,13 @@ def test_the_demo_prints_what_redis_holds_stays_up_and_leaves_nothing_after_kill
         demo.end(signal.SIGKILL)
 
 
+@pytest.mark.slow
 def test_ctrl_c_in_the_middle_leaves_nothing_behind(tmp_path):
     with Family(tmp_path, "1. Traders", "demo", "--duration", 600) as demo:
         assert demo.end(signal.SIGINT) == 130
 
 
+@pytest.mark.slow
 def test_files_are_shown_and_an_open_community_and_refused_events_are_reported(
     tmp_path, monkeypatch
 ):

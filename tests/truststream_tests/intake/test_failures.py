@@ -18,6 +18,8 @@ from truststream.errors import Unreachable
 from truststream.intake import records
 from truststream.intake.membership import Membership
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_second_start_goes_on_from_the_commit_and_repeats_nothing(anywhere, gaps):
     for start in (0, 5):

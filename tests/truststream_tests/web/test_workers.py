@@ -6,6 +6,8 @@ from tests.support.cli import run
 from tests.support.servers import Worker, wait_until
 from truststream import Producer, Reader
 
+pytestmark = pytest.mark.slow
+
 COMMUNITIES = [f"c{n}" for n in range(8)]
 TOKEN = {"TRUSTSTREAM_API_TOKEN": "secret"}
 
