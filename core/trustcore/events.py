@@ -1,11 +1,21 @@
-"""Events as the engine folds them: already validated, with values mapped to [-1, 1]."""
+"""The events that a community folds, and the one table that says what each type holds.
+
+An `Event` is valid already, with its value mapped to [-1, 1]. `FORMS` gives each type's fields as
+apps send them. The decoders, the encoder, the columns of files and the checks of `Community` all
+follow from that table. This module imports nothing heavy, since every client needs it.
+"""
 
 import enum
-from typing import TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import msgspec
 
 ProfileValue: TypeAlias = float | str | list[str]
+Id: TypeAlias = Any
+"""Text, or an integer that stands for its decimal text."""
+
+# A channel is an input topic's name without the prefix.
+VOTES, RATINGS, INTERACTIONS, ADMIN = CHANNELS = ("votes", "ratings", "interactions", "admin")
 
 
 class EventType(enum.IntEnum):
@@ -45,31 +55,107 @@ class Event(msgspec.Struct, array_like=True, gc=False):
     fields: dict[str, ProfileValue] | None = None
 
 
+Rule: TypeAlias = Literal[
+    "user", "text", "vote", "rating", "scale", "kind", "count", "weight", "profile"
+]  # fmt: skip
+"""How a field is checked and converted. `trustcore.wire.rules` has the code for each."""
+
+VALUE_RANGES: dict[Rule, tuple[float, float]] = {
+    "vote": (-1, 1),
+    "rating": (-1, 1),
+    "count": (1, 10**9),
+    "weight": (-1e9, 1e9),
+}
+"""What `Event.value` may be, by the rule of the field that gives it."""
+
+
+class Field(NamedTuple):
+    """One field of an event's JSON object."""
+
+    name: str
+    rule: Rule
+    attribute: str | None = None
+    """Where an `Event` keeps it. By default, under its name in `Event.fields`."""
+    required: bool = True
+    default: object = None
+    """What an optional field stands for when it is left out."""
+
+
+class Form(NamedTuple):
+    """What one type of event holds, besides `COMMON_FIELDS`."""
+
+    type: EventType
+    fields: tuple[Field, ...]
+    channels: tuple[str, ...] = (ADMIN,)
+    """Producers use the first. `ADMIN` takes every type, whether it is listed or not."""
+
+
+COMMON_FIELDS = ("type", "community", "time", "id")
+_PAIR = Field("source", "user", "source"), Field("target", "user", "target")
+_USER = Field("user", "user", "source")
+
+FORMS = [
+    Form(
+        EventType.VOTE,
+        (*_PAIR, Field("value", "vote", "value"), Field("item", "text", "label", required=False)),
+        (VOTES,),
+    ),
+    Form(
+        EventType.RATING,
+        (*_PAIR, Field("value", "rating", "value"), Field("scale", "scale", required=False)),
+        (RATINGS,),
+    ),
+    Form(
+        EventType.INTERACTION,
+        (
+            *_PAIR,
+            Field("kind", "kind", "label"),
+            Field("count", "count", "value", required=False, default=1),
+        ),
+        (INTERACTIONS,),
+    ),
+    Form(EventType.SEED, (_USER, Field("weight", "weight", "value"))),
+    Form(EventType.PROFILE, (_USER, Field("fields", "profile", "fields"))),
+    Form(EventType.ERASE, (_USER,)),
+]
+
+IMPLIED_TYPE = {
+    VOTES: EventType.VOTE,
+    RATINGS: EventType.RATING,
+    INTERACTIONS: EventType.INTERACTION,
+}
+"""What an event that states no type is, by the channel that it arrives on."""
+
+
+def field_names() -> list[str]:
+    """Every field that some type of event has."""
+    declared = (field.name for form in FORMS for field in form.fields)
+    return list(dict.fromkeys([*COMMON_FIELDS, *declared]))
+
+
 def vote(
-    source: str, target: str, value: float, *, item: str = "", time: float = 0.0, id: str = ""
+    source: Id, target: Id, value: float, *, item: Id = "", time: float = 0.0, id: Id = ""
 ) -> Event:
     return Event(EventType.VOTE, source, target, value, time, item, id)
 
 
-def rating(source: str, target: str, value: float, *, time: float = 0.0, id: str = "") -> Event:
+def rating(source: Id, target: Id, value: float, *, time: float = 0.0, id: Id = "") -> Event:
     return Event(EventType.RATING, source, target, value, time, "", id)
 
 
 def interaction(
-    source: str, target: str, kind: str, count: int = 1, *, time: float = 0.0, id: str = ""
+    source: Id, target: Id, kind: str, count: int = 1, *, time: float = 0.0, id: Id = ""
 ) -> Event:
     return Event(EventType.INTERACTION, source, target, count, time, kind, id)
 
 
-def seed(user: str, weight: float = 1.0, *, time: float = 0.0, id: str = "") -> Event:
+def seed(user: Id, weight: float = 1.0, *, time: float = 0.0, id: Id = "") -> Event:
     return Event(EventType.SEED, user, "", weight, time, "", id)
 
 
-def profile(
-    user: str, fields: dict[str, ProfileValue], *, time: float = 0.0, id: str = ""
-) -> Event:
+def profile(user: Id, fields: dict[str, ProfileValue], *, time: float = 0.0, id: Id = "") -> Event:
     return Event(EventType.PROFILE, user, "", 0.0, time, "", id, fields)
 
 
-def erase(user: str, *, time: float = 0.0, id: str = "") -> Event:
+def erase(user: Id, *, time: float = 0.0, id: Id = "") -> Event:
     return Event(EventType.ERASE, user, "", 0.0, time, "", id)

@@ -1,24 +1,14 @@
 """What a community hands back. Importing this does not load numba."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, get_args
 
 from trustcore.events import EventType
 from trustcore.storage.arrays import Array
 
-FIELDS = (
-    "trust",
-    "confidence",
-    "reputation",
-    "rated_reputation",
-    "rating_reputation",
-    "history",
-    "ratings_received",
-)
-SOCIAL_FIELD = "social_trust"
-TRUST, CONFIDENCE, REPUTATION, RATED, RATING, HISTORY, RECEIVED, SOCIAL = range(8)
-
-Score: TypeAlias = Literal["trust", "reputation"]
+Watched: TypeAlias = Literal["trust", "reputation"]
+WATCHED: tuple[Watched, ...] = get_args(Watched)
+"""The scores that have drops and a history, in the order of `Window.previous`."""
 
 
 @dataclass(slots=True)
@@ -35,7 +25,7 @@ class Applied:
 @dataclass(slots=True)
 class Drop:
     user: str
-    score: Score
+    score: Watched
     high: float
     low: float
     time: float
@@ -68,6 +58,9 @@ class Window:
     """Users and edges that the solver visited."""
     trust_only: Array | None = None
     """For each changed user: whether all but trust and confidence are as last published."""
+    groups: Array | None = None
+    """For each changed user: bit k is set if the community's k-th group of scores is to be written.
+    The scores of the other groups are as last published."""
 
 
 @dataclass(slots=True)

@@ -67,6 +67,16 @@ class ReputationSettings(_Section, frozen=True, kw_only=True):
             if not kind or not 1e-3 <= weight <= 1:
                 raise ValueError(f"kind {kind!r} needs a name and a weight from 0.001 to 1")
 
+    @property
+    def initial_reputation(self) -> float:
+        """A newcomer's reputation, which is also their `core`."""
+        weighted = (
+            self.rating_weight * (self.initial_rating + 1) / 2
+            + self.rated_weight * (self.initial_rated + 1) / 2
+            + self.behaviour_weight * ((1 - self.change_weight) * self.initial_history)
+        )
+        return weighted / (self.rating_weight + self.rated_weight + self.behaviour_weight)
+
 
 class DropSettings(_Section, frozen=True, kw_only=True):
     trust: float = 0.3

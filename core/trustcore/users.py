@@ -6,10 +6,10 @@ from itertools import repeat
 import msgspec
 import numpy as np
 
-from trustcore.names import Names
+from trustcore.storage import siphash
 from trustcore.storage.arrays import Array, grown
-from trustcore.texts import siphash
-from trustcore.texts.spans import Texts
+from trustcore.storage.names import Names
+from trustcore.storage.texts import Texts
 
 _DIGEST_SIZE = 16
 

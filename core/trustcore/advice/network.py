@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from trustcore.advice.formulas import Floats, influence, pairwise_trust
 from trustcore.advice.similarity import gower
-from trustcore.explain.users import Indices, column, largest
+from trustcore.explain.users import Indices, largest
 
 if TYPE_CHECKING:
     from trustcore.community import Community
@@ -37,7 +37,7 @@ def influence_network(community: "Community", user: int) -> Network:
     similarity = _similarities(community, user, list(hops))
     count = len(similarity)
     users = np.fromiter(hops, np.int64, count)
-    reputation = column(community, "reputation", users)
+    reputation = community.column("reputation", users)
     interaction, rating = records(community, user, users)
     pairwise = pairwise_trust(interaction, rating, reputation, community.settings.advice)
     say = influence(reputation, similarity, pairwise)

@@ -10,7 +10,7 @@ from trustcore.advice.formulas import i2owa_weights, pairwise_trust
 from trustcore.advice.network import Network, influence_network, records
 from trustcore.advice.results import Advice, Pairwise, Peer, Peers, WeighedOpinion
 from trustcore.advice.similarity import gower
-from trustcore.explain.users import column, index_of
+from trustcore.explain.users import index_of
 
 if TYPE_CHECKING:
     from trustcore.community import Community
@@ -20,7 +20,7 @@ def pairwise(community: "Community", source: str, target: str) -> Pairwise:
     """How far `source` can trust `target`, from their own dealings and the target's reputation."""
     i, j = index_of(community, source), index_of(community, target)
     interaction, rating = records(community, i, np.array([j]))
-    reputation = column(community, "reputation", np.array([j]))
+    reputation = community.column("reputation", np.array([j]))
     trust = pairwise_trust(interaction, rating, reputation, community.settings.advice)
     return Pairwise(
         source,

@@ -9,24 +9,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from trustcore.drops import blame
-from trustcore.drops.blame import HARM, note_harm
+from trustcore import blame
+from trustcore.blame import HARM, note_harm
 from trustcore.drops.peaks import Falls
 from trustcore.graph.pairs import Adjacency, Changes, PairGraph
 from trustcore.polarity.flow import Flow, base_of
 from trustcore.polarity.readout import penalty_of
 from trustcore.polarity.solver import PolaritySolver
+from trustcore.results import WATCHED
 from trustcore.settings import CommunitySettings
 from trustcore.storage.arrays import Array, grown, record
-from trustcore.storage.jit import inline, kernel
-from trustcore.storage.prefetch import ahead, prefetch
+from trustcore.storage.jit import ahead, inline, kernel, prefetch
 
 _MARK = record(since="f8", net="f4", high_net="f4", penalty="f4", low_penalty="f4")
-_LINK = record(search="i4", voucher="i4", share="f4", opposition="f4")
+_VOUCHER = record(search="i4", voucher="i4", share="f4", opposition="f4")
 _MAX_HOPS = 16
+_TRUST, _REPUTATION = WATCHED.index("trust"), WATCHED.index("reputation")
 
 
-class Verdicts(NamedTuple):
+class Attributions(NamedTuple):
     kind: Array
     by: Array
     """A user, or -1."""
@@ -38,7 +39,7 @@ class _Evidence(NamedTuple):
     reputation_harms: Array
     marks: Array
     """Net and penalty as last published, and at their best in the period."""
-    links: Array
+    vouchers: Array
     """The voucher through whom a user lost most, kept for the length of one search."""
     readings: Array
 
@@ -88,34 +89,34 @@ def _recent(harm: Any, since: float) -> Any:
 
 
 @inline
-def _link(
+def _find_voucher(
     evidence: _Evidence, flow: Flow, graph: Adjacency, user: int, search: int, since: float
 ) -> Any:
-    link = evidence.links[user]
-    if link.search != search:
-        link.search, link.voucher, link.opposition = search, -1, 0
+    step = evidence.vouchers[user]
+    if step.search != search:
+        step.search, step.voucher, step.opposition = search, -1, 0
         most = 0.0
         span = graph.in_spans[user]
         for place in range(span.start, span.start + span.length):
             entry = graph.in_entries[place]
             mark = evidence.marks[entry.other]
             if entry.weight < 0:
-                link.opposition -= entry.weight * max(flow.nodes[entry.other].sent_net, 0.0)
+                step.opposition -= entry.weight * max(flow.nodes[entry.other].sent_net, 0.0)
             elif entry.weight > 0 and mark.since >= since:
                 share = entry.weight / graph.totals[entry.other]
                 loss = share * (mark.high_net - mark.net)
                 if loss > most and mark.high_net - mark.net > 0.05 * abs(mark.high_net):
-                    most, link.voucher, link.share = loss, entry.other, share
-    return link
+                    most, step.voucher, step.share = loss, entry.other, share
+    return step
 
 
 @inline
 def _direct_harm(evidence: _Evidence, user: int, since: float) -> Any:
-    """Call after `_link`. Opposition that came with a user's first scores left no record."""
+    """Call after `_find_voucher`. Opposition that came with a user's first scores left no note."""
     recorded = _recent(evidence.trust_harms[user], since)
     if evidence.marks[user].high_net > 0:
         return recorded
-    return max(recorded, evidence.links[user].opposition)
+    return max(recorded, evidence.vouchers[user].opposition)
 
 
 @inline
@@ -140,12 +141,12 @@ def _judge(
     graph: Adjacency,
     search: int,
     since: float,
-    out: Verdicts,
+    out: Attributions,
 ) -> None:
     for fall in range(len(falls.user)):
         user, size = falls.user[fall] + 0, falls.high[fall] - falls.low[fall]
         out.by[fall], out.origin[fall] = -1, user
-        if falls.score[fall] == 1:
+        if falls.score[fall] == _REPUTATION:
             harm = evidence.reputation_harms[user]
             out.kind[fall] = blame.BAD_CONTACTS
             if _recent(harm, since) >= size / 3:
@@ -159,16 +160,16 @@ def _judge(
 
         most, reach, at, origin = 0.0, 1.0, user, user
         for _ in range(_MAX_HOPS + 1):
-            link = _link(evidence, flow, graph, at, search, since)
+            step = _find_voucher(evidence, flow, graph, at, search, since)
             arrives = reach * _direct_harm(evidence, at, since)
             if arrives > most or most == 0:
                 most, origin = arrives, at
-            if link.voucher < 0 or link.voucher == user:
+            if step.voucher < 0 or step.voucher == user:
                 break
-            at, reach = link.voucher, reach * link.share * flow.rules[0].damping
+            at, reach = step.voucher, reach * step.share * flow.rules[0].damping
         harm = evidence.trust_harms[user]
         if origin != user:
-            out.kind[fall], out.by[fall] = blame.UPSTREAM, evidence.links[user].voucher
+            out.kind[fall], out.by[fall] = blame.UPSTREAM, evidence.vouchers[user].voucher
             out.origin[fall] = origin
         elif _recent(harm, since) > most / 2:
             out.kind[fall], out.by[fall] = harm.kind, harm.by
@@ -188,7 +189,7 @@ class Causes:
         self.reputation_harms: Array = np.zeros(0, HARM)
         self._trust_harms: Array = np.zeros(0, HARM)
         self._marks: Array = np.zeros(0, _MARK)
-        self._links: Array = np.zeros(0, _LINK)
+        self._vouchers: Array = np.zeros(0, _VOUCHER)
         self._searches = 0
         self._was_open: bool | None = None
 
@@ -196,7 +197,7 @@ class Causes:
         self.reputation_harms = grown(self.reputation_harms, users)
         self._trust_harms = grown(self._trust_harms, users)
         self._marks = grown(self._marks, users)
-        self._links = grown(self._links, users)
+        self._vouchers = grown(self._vouchers, users)
 
     def note_changes(self, changes: Changes, now: float) -> None:
         flow, totals = self._solver.flow, self._graph.totals
@@ -206,24 +207,24 @@ class Causes:
         _note_one(self._trust_harms, user, lowered_by, blame.DEMOTED, now - self._period, now)
 
     def erase(self, user: int) -> None:
-        for table in (self.reputation_harms, self._trust_harms, self._marks, self._links):
+        for table in (self.reputation_harms, self._trust_harms, self._marks, self._vouchers):
             table[user] = 0
 
-    def judge(self, changed: Array, falls: Falls, now: float) -> Verdicts:
+    def judge(self, changed: Array, falls: Falls, now: float) -> Attributions:
         """Call for every window, with the users that it publishes."""
         solver, since = self._solver, now - self._period
         harms = self._trust_harms, self.reputation_harms
-        evidence = _Evidence(*harms, self._marks, self._links, solver.readings)
+        evidence = _Evidence(*harms, self._marks, self._vouchers, solver.readings)
         _mark(changed, evidence, solver.judgements, self._slack, since, now)
-        verdicts = Verdicts(*np.empty((3, len(falls.user)), np.int32))
+        found = Attributions(*np.empty((3, len(falls.user)), np.int32))
         if len(falls.user):
             self._searches += 1
             graph = self._graph.adjacency
-            _judge(falls, evidence, solver.flow, graph, self._searches, since, verdicts)
+            _judge(falls, evidence, solver.flow, graph, self._searches, since, found)
             if self._was_open == (not solver.open):
-                trust = falls.score == 0
-                verdicts.kind[trust], verdicts.by[trust] = blame.REGIME, -1
-                verdicts.origin[trust] = falls.user[trust]
+                trust = falls.score == _TRUST
+                found.kind[trust], found.by[trust] = blame.REGIME, -1
+                found.origin[trust] = falls.user[trust]
         if len(changed):
             self._was_open = solver.open
-        return verdicts
+        return found

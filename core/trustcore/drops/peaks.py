@@ -8,11 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trustcore.results import REPUTATION, TRUST
 from trustcore.settings import DropSettings
 from trustcore.storage.arrays import Array, grown, record
-from trustcore.storage.jit import inline, kernel
-from trustcore.storage.prefetch import ahead, prefetch
+from trustcore.storage.jit import ahead, inline, kernel, prefetch
 
 _PEAK = record(
     value="f8",
@@ -33,7 +31,7 @@ _ROUNDING = 1e-6
 class Falls(NamedTuple):
     user: Array
     score: Array
-    """0 for trust, 1 for reputation."""
+    """A place in `WATCHED`."""
     high: Array
     low: Array
 
@@ -73,7 +71,7 @@ def _watch(
         prefetch(peaks, newest[ahead(changed, row, 2), 0])
         user = changed[row]
         for score in range(2):
-            old, new = previous[row, score], scores[row, REPUTATION if score else TRUST]
+            old, new = previous[row, score], scores[row, score]
             head = np.int64(newest[user, score])
             if new >= old:
                 while head != 0 and peaks[head].value <= new:
@@ -135,7 +133,10 @@ class Peaks:
         self._users = users
 
     def watch(self, changed: Array, scores: Array, previous: Array, now: float) -> Falls:
-        """Take note of what is being published, and return the drops in it."""
+        """Take note of what is being published, and return the drops in it.
+
+        `scores` and `previous` have a row for each changed user, and the columns of `WATCHED`.
+        """
         most = 2 * len(changed)
         self._peaks = grown(self._peaks, self._used + most)
         falls = Falls(*np.empty((2, most), np.int32), *np.empty((2, most)))

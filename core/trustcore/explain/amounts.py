@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trustcore.explain.results import ReputationPart, Term, Terms, TrustParts
-from trustcore.explain.users import Indices, column, largest
+from trustcore.explain.users import Indices, largest
 
 if TYPE_CHECKING:
     from trustcore.community import Community
@@ -59,7 +59,7 @@ def trust_parts(community: "Community", user: int, limit: int) -> TrustParts:
         raised_by=raised,
         lowered_by=lowered,
         penalties=penalties,
-        rounding=float(column(community, "trust", me)[0]) - explained,
+        rounding=float(community.column("trust", me)[0]) - explained,
         weightless=int(np.count_nonzero(amounts == 0)),
     )
 
@@ -72,7 +72,7 @@ def _terms(
     limit: int,
 ) -> Terms:
     top = largest(users, np.abs(amounts), limit)
-    trust = column(community, "trust", users[top])
+    trust = community.column("trust", users[top])
     rest = np.delete(amounts, top)
     return Terms(
         total=float(amounts.sum()),

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from trustcore.explain.results import Chain, Step
-from trustcore.explain.users import column, largest
+from trustcore.explain.users import largest
 
 if TYPE_CHECKING:
     from trustcore.community import Community
@@ -50,7 +50,7 @@ def strongest_chain(community: "Community", user: int, *, distrust: bool = False
         path = path.rest
     if not paths:
         return Chain([], 0.0, complete)
-    trust = column(community, "trust", np.array([path.user for path in paths]))
+    trust = community.column("trust", np.array([path.user for path in paths]))
     opinions = [None, *(path.opinion for path in paths[:-1])]
     steps = [
         Step(community.names[path.user], float(score), opinion)

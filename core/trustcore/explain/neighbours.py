@@ -6,7 +6,7 @@ import numpy as np
 
 from trustcore.explain.amounts import chosen_base, inflow
 from trustcore.explain.results import Link, Neighbour, Neighbourhood
-from trustcore.explain.users import column, index_of, largest
+from trustcore.explain.users import index_of, largest
 
 if TYPE_CHECKING:
     from trustcore.community import Community
@@ -28,7 +28,7 @@ def neighbourhood(community: "Community", user: str, limit: int = 10) -> Neighbo
     members = list(dict.fromkeys([index, *heaviest.tolist(), *strongest.tolist()]))
 
     names, indices = community.names, np.array(members)
-    trust = column(community, "trust", indices)
+    trust = community.column("trust", indices)
     sources = np.sign(chosen_base(community, community.polarity(indices)["base"]))
     return Neighbourhood(
         users=[

@@ -37,8 +37,3 @@ def largest(users: Indices, sizes: NDArray[np.float64], limit: int) -> NDArray[n
         room = limit - len(above)
         chosen = np.concatenate([above, tied[np.argpartition(users[tied], room - 1)[:room]]])
     return chosen[np.lexsort((users[chosen], -sizes[chosen]))][:limit]
-
-
-def column(community: "Community", field: str, users: Indices) -> NDArray[np.float64]:
-    """One published score of several users."""
-    return community.scores(users)[:, community.fields.index(field)]

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from trustcore.batch import Admitted
+from trustcore.batch.columns import Admitted
 from trustcore.events import EventType
 from trustcore.graph.pairs import Changes, PairGraph, pair_ends, pair_keys
 from trustcore.storage.arrays import Array, grown, is_blank, record
 from trustcore.storage.index import KeyIndex
-from trustcore.storage.jit import kernel
-from trustcore.storage.prefetch import ahead, prefetch
+from trustcore.storage.jit import ahead, kernel, prefetch
 
 MILLION = 1_000_000
 
@@ -74,6 +73,11 @@ def _wipe_ballots(pairs: Array, ballots: Array, newest_ballot: Array) -> int:
     return count
 
 
+def _standing(row: Array) -> tuple[Array, Array]:
+    row = row[row["weight"] != 0]
+    return row["other"].astype(np.int64), row["weight"].astype(float) / MILLION
+
+
 class Opinions:
     """A vote without an item is kept with its pair. A vote on an item is a ballot.
 
@@ -105,6 +109,36 @@ class Opinions:
         self.ratings[pairs] = 0
         ballots = _wipe_ballots(pairs, self._ballots, self._newest_ballot)
         return self.graph.add(pairs, -self.graph.weights(pairs)), len(pairs) + ballots
+
+    def edges(self) -> tuple[Array, Array, Array]:
+        """Source, target and w of every opinion that is not 0."""
+        weights = self.graph.weights(slice(None))
+        standing = weights != 0
+        return *pair_ends(self.graph.keys[standing]), weights[standing] / MILLION
+
+    def held_by(self, user: int) -> tuple[Array, Array]:
+        """The targets of a user's opinions, and w."""
+        return _standing(self.graph.outgoing.row(user))
+
+    def held_of(self, user: int) -> tuple[Array, Array]:
+        """The sources of the opinions of a user, and w."""
+        return _standing(self.graph.incoming.row(user))
+
+    def weight(self, source: int, target: int) -> float:
+        pair = self.graph.pair(source, target)
+        return 0.0 if pair < 0 else float(self.graph.weights(slice(pair, pair + 1))[0]) / MILLION
+
+    def rated_pairs(self) -> tuple[Array, Array, Array, Array]:
+        """Source, target, count and sum of the ratings of every pair that has any."""
+        keys = self.graph.keys
+        rated = np.flatnonzero(self.ratings["count"][: len(keys)])
+        counts = self.ratings["count"][rated].astype(np.int64)
+        return *pair_ends(keys[rated]), counts, self.ratings["total"][rated] / MILLION
+
+    def mean_rating(self, source: int, target: int) -> float | None:
+        pair = self.graph.pair(source, target)
+        count, total = self.ratings[pair].item() if pair >= 0 else (0, 0)
+        return total / count / MILLION if count else None
 
     def snapshot(self, alive: Array) -> dict[str, Array]:
         pairs, count = self._known

@@ -12,8 +12,7 @@ import numpy as np
 from trustcore.graph.rows import Rows
 from trustcore.storage.arrays import Array, grown
 from trustcore.storage.index import KeyIndex
-from trustcore.storage.jit import inline, kernel
-from trustcore.storage.prefetch import ahead, prefetch
+from trustcore.storage.jit import ahead, inline, kernel, prefetch
 
 _HALF = np.uint64(32)
 

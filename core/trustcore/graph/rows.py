@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from trustcore.storage.arrays import Array, grown, record, zeros
-from trustcore.storage.jit import inline, kernel
-from trustcore.storage.prefetch import ahead, prefetch
+from trustcore.storage.jit import ahead, inline, kernel, prefetch
 
 SPAN = record(start="u8", length="u4", room="u4")
 ENTRY = record(other="u4", weight="f4")

@@ -10,18 +10,17 @@ from typing import Any
 import numpy as np
 
 from trustcore.graph.pairs import Adjacency
+from trustcore.polarity.bias import MAX_GATE_ERROR
 from trustcore.polarity.flow import Flow, base_of, whole_mass
-from trustcore.polarity.focus import need_of
-from trustcore.polarity.lean import BEARABLE
+from trustcore.polarity.precision import required_precision
 from trustcore.storage import bits
 from trustcore.storage.arrays import Array, record
-from trustcore.storage.jit import inline, kernel
-from trustcore.storage.prefetch import ahead, prefetch
+from trustcore.storage.jit import ahead, inline, kernel, prefetch
 
 _BEYOND = 0.7
-"""The part of the sample's lean that is taken to go on upstream. A fit on Epinions gives 0.3."""
+"""The part of the sample's bias that is taken to go on upstream. A fit on Epinions gives 0.3."""
 _THOROUGH = 2.4e-3
-"""With the default tolerance and a care of 500,000, a walk reads about 7,000 edges."""
+"""With the default tolerance and a precision of 500,000, a walk reads about 7,000 edges."""
 _MOST_STEPS = 8
 _VISIT_COST = 4
 
@@ -95,16 +94,16 @@ def estimate(
 
 @kernel
 def passes(flow: Flow, graph: Adjacency, steps: Array, size: int) -> bool:
-    """Whether every needy user can bear their error. No, if finding out costs more than a sweep."""
+    """Whether every sensitive user has a small error. No, if finding out costs a sweep or more."""
     rules, work = flow.rules[0], 0
-    user = bits.find(flow.needy, 0)
+    user = bits.find(flow.sensitive, 0)
     while user >= 0:
-        need = need_of(flow, graph, user)
-        if need * rules.epsilon > BEARABLE:  # Errors add up to about ε at the most.
-            least = max(_THOROUGH / (need * rules.epsilon), _MOST_STEPS / size)
+        required = required_precision(flow, graph, user)
+        if required * rules.epsilon > MAX_GATE_ERROR:  # Errors add up to about ε at the most.
+            least = max(_THOROUGH / (required * rules.epsilon), _MOST_STEPS / size)
             error, more = estimate(flow, graph, steps, user, least)
             work += more
-            if need * error > BEARABLE or work > size:
+            if required * error > MAX_GATE_ERROR or work > size:
                 return False
-        user = bits.find(flow.needy, user + 1)
+        user = bits.find(flow.sensitive, user + 1)
     return True

@@ -27,9 +27,9 @@ _NODE = record(
     sent_mass="f8",
     seed="f8",
     peak="f4",  # The largest mass since the sums were last made from scratch.
-    care="f4",  # If not 0, the limit is at most mass / care: see `focus`.
-    focused_mass="f4",  # The mass and the opening of the gate when `focus` last looked.
-    focused_opening="f4",
+    precision="f4",  # If not 0, the limit is at most mass / precision: see precision.py.
+    checked_mass="f4",  # The mass and the opening of the gate when `refine` last looked.
+    checked_opening="f4",
     unread_net="f4",  # What was absorbed since the last read-out.
     unread_mass="f4",
 )
@@ -43,9 +43,9 @@ _RULES = record(
     max_slack="f8",  # No limit is a larger part of the user's mass than this.
     floor="f8",  # A mass below this counts as none.
     faint="f8",  # A mass whose confidence is a quarter of the tolerance.
-    most_need="f8",  # No user at the gate needs more care than this.
-    most_care="f8",  # The most that was given since care was last forgotten.
-    unaudited="f8",  # The largest need that was met since the last audit.
+    max_required="f8",  # No user at the gate needs more precision than this.
+    max_given="f8",  # The most that was given since precision was last forgotten.
+    unaudited="f8",  # The most that was required since the last audit.
     tightening="f8",  # Every limit is this many times tighter than usual.
 )
 
@@ -60,10 +60,10 @@ class Flow(NamedTuple):
     """Users who must send before anyone else is visited."""
     unread: Array
     """Users whose scores must be read out again."""
-    suspects: Array
-    """Users for `focus` to look at."""
-    needy: Array
-    """Users at the gate who needed much care when `focus` last looked."""
+    unchecked: Array
+    """Users for `refine` to look at."""
+    sensitive: Array
+    """Users at the gate who needed much precision when `refine` last looked."""
     rules: Array
 
 
@@ -155,9 +155,9 @@ def usual_limit(node: Any, rules: Any) -> Any:
 
 
 @inline
-def careful_limit(node: Any, rules: Any, usual: Any) -> Any:
-    cared = max(whole_mass(node, rules), rules.floor) / node.care  # Infinite without care.
-    return min(usual / rules.tightening, cared)
+def tightened_limit(node: Any, rules: Any, usual: Any) -> Any:
+    precise = max(whole_mass(node, rules), rules.floor) / node.precision  # Infinite if that is 0.
+    return min(usual / rules.tightening, precise)
 
 
 @inline
@@ -169,13 +169,13 @@ def hold(flow: Flow, user: Any, net: Any, mass: Any) -> None:
     node.net, node.mass, node.peak = net, mass, max(node.peak, mass)
 
     usual = usual_limit(node, rules)
-    flow.limits[user] = careful_limit(node, rules, usual)
+    flow.limits[user] = tightened_limit(node, rules, usual)
     bits.add_if(flow.unread, user, _unread(node, rules) >= _UNREAD * usual)
-    moved = (mass < 0.7 * node.focused_mass) | (mass > 1.4 * node.focused_mass + rules.floor)
+    moved = (mass < 0.7 * node.checked_mass) | (mass > 1.4 * node.checked_mass + rules.floor)
     if near_gate(node, rules):
-        last = node.focused_opening
+        last = node.checked_opening
         moved |= abs(opening(node, rules) - last) > 0.2 * abs(last)
-    bits.add_if(flow.suspects, user, moved)
+    bits.add_if(flow.unchecked, user, moved)
 
 
 @inline
@@ -190,7 +190,7 @@ def _unread(node: Any, rules: Any) -> Any:
 def renew_limit(flow: Flow, graph: Adjacency, user: int) -> Any:
     """Set a user's limit. What they have not sent, as their total weight moved, uses it up."""
     rules, node, total = flow.rules[0], flow.nodes[user], graph.totals[user]
-    limit = careful_limit(node, rules, usual_limit(node, rules))
+    limit = tightened_limit(node, rules, usual_limit(node, rules))
     if total > 0:
         mass = whole_mass(node, rules)
         limit -= max(abs(mass - total * node.sent_mass) - 1e-15 * mass, 0.0)

@@ -12,14 +12,13 @@ import numpy as np
 from trustcore.graph.pairs import Adjacency, Changes
 from trustcore.graph.rows import ENTRY, expect_row
 from trustcore.storage.arrays import Array, record, zeros
-from trustcore.storage.jit import kernel
-from trustcore.storage.prefetch import ahead
+from trustcore.storage.jit import ahead, kernel
 
 PATCH = record(slot="u4", target="u4", weight="f8", net="f8", mass="f8")
 """Net and mass are what the patch has delivered so far in a run of sweeps."""
 
 
-class Packed(NamedTuple):
+class SweepGraph(NamedTuple):
     """*Senders* have the first rows. The other rows are users who pass nothing on.
 
     An entry names a *slot*: the sender's row for a positive opinion, and that plus the number of
@@ -38,32 +37,32 @@ class Packed(NamedTuple):
 
 
 @kernel
-def _fill(graph: Adjacency, packed: Packed) -> int:
-    senders, end = len(packed.late), 0
-    for row, user in enumerate(packed.user_of):
-        expect_row(graph.in_entries, graph.in_spans[ahead(packed.user_of, row)])
+def _fill(graph: Adjacency, copy: SweepGraph) -> int:
+    senders, end = len(copy.late), 0
+    for row, user in enumerate(copy.user_of):
+        expect_row(graph.in_entries, graph.in_spans[ahead(copy.user_of, row)])
         span = graph.in_spans[user]
         for place in range(span.start, span.start + span.length):
-            entry, copy = graph.in_entries[place], packed.entries[np.uint64(end)]
-            sender, weight = packed.row_of[entry.other], entry.weight
-            copy.other, copy.weight = sender + senders * (weight < 0), weight
+            entry, slot = graph.in_entries[place], copy.entries[np.uint64(end)]
+            sender, weight = copy.row_of[entry.other], entry.weight
+            slot.other, slot.weight = sender + senders * (weight < 0), weight
             end += (sender >= 0) & (weight != 0)
-        packed.ends[row] = end
+        copy.ends[row] = end
     return end
 
 
 @kernel
-def _weigh(graph: Adjacency, packed: Packed) -> None:
+def _weigh(graph: Adjacency, copy: SweepGraph) -> None:
     """Hubs are the first rows, which hold half the entries. Others reach them by earlier rows."""
-    senders, start = len(packed.late), 0
+    senders, start = len(copy.late), 0
     for row in range(senders):
-        user = packed.user_of[row]
-        packed.late[row] /= graph.totals[user]
-        packed.reach[user] = reach = 1.0 if 2 * start < len(packed.entries) else packed.late[row]
-        for entry in packed.entries[start : packed.ends[row]]:
+        user = copy.user_of[row]
+        copy.late[row] /= graph.totals[user]
+        copy.reach[user] = reach = 1.0 if 2 * start < len(copy.entries) else copy.late[row]
+        for entry in copy.entries[start : copy.ends[row]]:
             sender = entry.other - senders * (entry.weight < 0)
-            packed.late[np.uint64(sender)] += abs(entry.weight) * reach * (sender > row)
-        start = int(np.int64(packed.ends[row]))
+            copy.late[np.uint64(sender)] += abs(entry.weight) * reach * (sender > row)
+        start = int(np.int64(copy.ends[row]))
 
 
 @kernel
@@ -74,7 +73,7 @@ def _leave_out(graph: Adjacency, silent: Array, lengths: Array) -> None:
             lengths[graph.out_entries[place].other] -= 1
 
 
-def pack(graph: Adjacency, based: Array) -> Packed:
+def pack(graph: Adjacency, based: Array) -> SweepGraph:
     """`based` says for each user whether they have mass of their own."""
     users = len(based)
     voters, totals = graph.in_spans["length"][:users], graph.totals[:users]
@@ -92,23 +91,23 @@ def pack(graph: Adjacency, based: Array) -> Packed:
     user_of = np.concatenate([senders, others]).astype(np.uint32)
     entries = zeros((int(lengths.sum()) + 1,), ENTRY)
     parts = np.zeros(users, np.float32), np.zeros(len(senders), np.float32)
-    packed = Packed(row_of, user_of, np.empty(len(user_of), np.uint64), entries, *parts)
-    packed = packed._replace(entries=entries[: _fill(graph, packed)])
-    _weigh(graph, packed)
-    return packed
+    copy = SweepGraph(row_of, user_of, np.empty(len(user_of), np.uint64), entries, *parts)
+    copy = copy._replace(entries=entries[: _fill(graph, copy)])
+    _weigh(graph, copy)
+    return copy
 
 
 @kernel
-def patch(packed: Packed, changes: Changes, patches: Array, count: int) -> int:
+def patch(copy: SweepGraph, changes: Changes, patches: Array, count: int) -> int:
     """List the senders' changes after the first `count` patches. Returns the new count."""
     for change in range(len(changes.source)):
         source = changes.source[change]
-        if source >= len(packed.row_of) or packed.row_of[source] < 0:
+        if source >= len(copy.row_of) or copy.row_of[source] < 0:
             continue
         for weight, sign in ((changes.old[change], -1), (changes.new[change], 1)):
             if weight != 0:
                 entry = patches[count]
-                entry.slot = packed.row_of[source] + len(packed.late) * (weight < 0)
+                entry.slot = copy.row_of[source] + len(copy.late) * (weight < 0)
                 entry.target, entry.weight = changes.target[change], sign * weight
                 count += 1
     return count

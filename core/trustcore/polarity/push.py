@@ -22,13 +22,12 @@ from trustcore.polarity.flow import (
 )
 from trustcore.storage import bits
 from trustcore.storage.arrays import Array, record
-from trustcore.storage.jit import inline, kernel
-from trustcore.storage.prefetch import ahead, prefetch
+from trustcore.storage.jit import ahead, inline, kernel, prefetch
 
 _BLOCK = 192
 _DELAY = 32
 _ROWS_AHEAD = 6
-_OMEN = 10
+_FIRST_ROUND_GROWTH = 10
 """The first round, of the users whose opinions changed, sets off one this many times larger."""
 _DELIVERY = record(user="u8", net="f8", mass="f8")
 
@@ -36,7 +35,7 @@ _DELIVERY = record(user="u8", net="f8", mass="f8")
 class Scratch(NamedTuple):
     block: Array
     """The next users to visit."""
-    post: Array
+    ring: Array
     """A ring in which amounts wait while their target's residual is fetched from memory."""
 
 
@@ -53,8 +52,8 @@ def _deliver(flow: Flow, delivery: Any) -> None:
 
 
 @inline
-def _flush(flow: Flow, post: Array) -> None:
-    for delivery in post:
+def _flush(flow: Flow, ring: Array) -> None:
+    for delivery in ring:
         if delivery.net != 0 or delivery.mass != 0:
             _deliver(flow, delivery)
             delivery.user, delivery.net, delivery.mass = 0, 0.0, 0.0
@@ -74,11 +73,11 @@ def _arrived(flow: Flow, graph: Adjacency, user: int) -> tuple[Any, Any]:
 
 
 @inline
-def _absorb(flow: Flow, graph: Adjacency, post: Array, user: Any) -> None:
+def _absorb(flow: Flow, graph: Adjacency, ring: Array, user: Any) -> None:
     node, residual = flow.nodes[user], flow.residuals[user]
     net, mass = node.net + residual.net, node.mass + residual.mass
     if mass < node.peak * COLLAPSE:
-        _flush(flow, post)
+        _flush(flow, ring)
         net, mass = _arrived(flow, graph, user)
         node.peak = 0
     residual.net = residual.mass = 0.0
@@ -96,7 +95,7 @@ def _resend(node: Any, total: Any, rules: Any) -> tuple[Any, Any]:
 
 
 @inline
-def _send(flow: Flow, graph: Adjacency, post: Array, work: Any, user: Any) -> Any:
+def _send(flow: Flow, graph: Adjacency, ring: Array, work: Any, user: Any) -> Any:
     """Pass on what a user holds and has not sent. `work` counts up, and turns the ring."""
     rules, node, span = flow.rules[0], flow.nodes[user], graph.out_spans[user]
     old_net, old_mass = _resend(node, graph.totals[user], rules)
@@ -108,7 +107,7 @@ def _send(flow: Flow, graph: Adjacency, post: Array, work: Any, user: Any) -> An
         entry = graph.out_entries[place]
         weight, target = np.float64(entry.weight), entry.other
         prefetch(flow.residuals, target)
-        delivery = post[np.uint64(work & (_DELAY - 1))]
+        delivery = ring[np.uint64(work & (_DELAY - 1))]
         _deliver(flow, delivery)
         praise, blame = (weight + abs(weight)) * 0.5, (weight - abs(weight)) * 0.5
         delivery.user = target
@@ -150,33 +149,37 @@ def push(flow: Flow, graph: Adjacency, spare: Scratch, budget: int, crowd: int) 
     A round is one scan of the waiting users, and is crowded once it has taken `crowd` edges.
     Returns the work done and whether it converged. Another call goes on where this one stopped.
     """
-    block, post = spare
+    block, ring = spare
     edges = visits = 0
     queue, forced = flow.reshaped, True
     while True:
-        word, before, crowded = 0, visits, edges + (crowd // _OMEN if forced else crowd)
+        word, before, crowded = (
+            0,
+            visits,
+            edges + (crowd // _FIRST_ROUND_GROWTH if forced else crowd),
+        )
         while word < len(queue):
             count, word = _gather(flow, queue, word, forced, block)
             if count and (edges + visits >= budget or edges >= crowded):
                 for place in range(count):
                     bits.add(queue, block[place])
-                _flush(flow, post)
+                _flush(flow, ring)
                 return edges + visits, False
             for place in range(count):
                 prefetch(flow.nodes, block[place])
                 prefetch(graph.out_spans, block[place])
                 prefetch(graph.totals, block[place])
             for place in range(count):
-                _absorb(flow, graph, post, np.uint64(block[place]))
+                _absorb(flow, graph, ring, np.uint64(block[place]))
             for place in range(min(_ROWS_AHEAD, count)):
                 expect_row(graph.out_entries, graph.out_spans[np.uint64(block[place])])
             for place in range(count):
                 if place + _ROWS_AHEAD < count:
                     coming = graph.out_spans[np.uint64(block[place + _ROWS_AHEAD])]
                     expect_row(graph.out_entries, coming)
-                edges = _send(flow, graph, post, edges, np.uint64(block[place]))
+                edges = _send(flow, graph, ring, edges, np.uint64(block[place]))
             visits += count
-        _flush(flow, post)
+        _flush(flow, ring)
         if visits == before and not forced:
             return edges + visits, True
         queue, forced = flow.waiting, False
@@ -201,7 +204,7 @@ def absorb_changes(flow: Flow, graph: Adjacency, changes: Changes) -> None:
         if renew_limit(flow, graph, source) < 0:
             bits.add(flow.reshaped, source)
         if near_gate(node, rules):
-            bits.add(flow.suspects, source)
+            bits.add(flow.unchecked, source)
 
 
 @kernel

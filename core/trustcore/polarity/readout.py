@@ -11,11 +11,9 @@ import numpy as np
 from trustcore.graph.pairs import Adjacency, Changes
 from trustcore.graph.rows import expect_row
 from trustcore.polarity.flow import Flow, own_part, rough_cube_root
-from trustcore.results import CONFIDENCE, TRUST
 from trustcore.storage import bits
 from trustcore.storage.arrays import Array, record
-from trustcore.storage.jit import inline, kernel
-from trustcore.storage.prefetch import ahead, prefetch
+from trustcore.storage.jit import ahead, inline, kernel, prefetch
 
 READING = record(
     net="f8",
@@ -141,6 +139,6 @@ def write_trust(
         reading = readings[user]
         polarity, confidence = reading.polarity, reading.confidence
         penalty = penalty_of(judgements[user], slack)
-        scores[user, TRUST] = (polarity - penalty * (1 + polarity)) * confidence + 0.0
-        scores[user, CONFIDENCE] = confidence
+        scores[user].trust = (polarity - penalty * (1 + polarity)) * confidence + 0.0
+        scores[user].confidence = confidence
         bits.add(stale, user)

@@ -1,17 +1,22 @@
-"""PolarityTrust kept up to date, at a cost that follows what changed."""
+"""PolarityTrust kept up to date, at a cost that follows what changed.
+
+This module decides what to do next: push, sweep, tighten limits or read out. The numerics are in
+its neighbours, and the package's docstring defines their words. It reads the opinion graph, and
+writes the `trust` block of the score table.
+"""
 
 import math
 
 import numpy as np
 
-from trustcore.board import Board
 from trustcore.graph.pairs import Changes, PairGraph
-from trustcore.polarity import audit, focus, lean, push, readout
+from trustcore.polarity import audit, bias, precision, push, readout
 from trustcore.polarity.flow import empty_flow, grown_flow, renew_limits
 from trustcore.polarity.sweeper import Goal, Sweeper
 from trustcore.settings import CommunitySettings
 from trustcore.storage import bits
 from trustcore.storage.arrays import Array, grown
+from trustcore.table import Block
 
 # How the tolerance is shared out. Each is a multiple of it.
 EPSILON = 0.06
@@ -28,29 +33,31 @@ _CROWD = 0.6
 _SWEEP_OVERHEAD = 5000
 """In edges pushed: what a run of sweeps costs however small the graph."""
 _AIM = 0.5
-"""Sweeps take the lean down to this part of what is bearable."""
-_REMEDIES = 2, 4, 8, 16, 24
-"""The least sweeps of each try at an error that is not bearable. What outlasts them is rounding."""
+"""Sweeps take the bias down to this part of what is tolerable."""
+_RETRY_SWEEPS = 2, 4, 8, 16, 24
+"""The least sweeps of each try at an error that is too large. What outlasts them is rounding."""
 _NO_LIMIT = 1e18
 _SMALL_GRAPH = 200_000
 """Below this many edges, accuracy is cheap and errors have fewer paths to average over."""
-_REFOCUS_SWEEPS = 10
-"""Care that is no longer needed is dropped after this many passes' worth of work."""
+_RESET_SWEEPS = 10
+"""Precision that is no longer needed is dropped after this many passes' worth of work."""
 
 
 class PolaritySolver:
-    def __init__(self, settings: CommunitySettings, graph: PairGraph, board: Board) -> None:
+    """Trust and confidence of one community. Tell it of every change, and then call `solve`."""
+
+    def __init__(self, settings: CommunitySettings, graph: PairGraph, scores: Block) -> None:
         self._settings = settings
         self._graph = graph
-        self._board = board
+        self._scores = scores
         self.flow = empty_flow()
         self.readings: Array = np.zeros(0, readout.READING)
         self.judgements: Array = np.zeros(0, readout.JUDGEMENT)
         self._scratch = push.scratch()
-        self._tallied, self._judged, self._caring = (bits.empty() for _ in range(3))
+        self._tallied, self._judged, self._tightened = (bits.empty() for _ in range(3))
         self._work_done = self._pushed = 0
         self._sweeper = Sweeper()
-        self._lean, self._checked_at = 0.0, -math.inf
+        self._bias, self._checked_at = 0.0, -math.inf
         self._rules = self.flow.rules[0]
         self._rules["damping"] = settings.polarity.damping
         self._rules["ramp"] = settings.polarity.ramp
@@ -73,8 +80,9 @@ class PolaritySolver:
         self.flow = grown_flow(self.flow, users)
         self.readings = grown(self.readings, users)
         self.judgements = grown(self.judgements, users)
-        self._tallied, self._judged, self._caring = (
-            bits.widened(members, users) for members in (self._tallied, self._judged, self._caring)
+        self._tallied, self._judged, self._tightened = (
+            bits.widened(members, users)
+            for members in (self._tallied, self._judged, self._tightened)
         )
         self._users = users
 
@@ -82,7 +90,7 @@ class PolaritySolver:
         was_open = self.open
         self._trusted_sources += (weight > 0) - bool(self.seeds[user] > 0)
         self.seeds[user] = weight
-        for members in (self.flow.reshaped, self.flow.unread, self.flow.suspects):
+        for members in (self.flow.reshaped, self.flow.unread, self.flow.unchecked):
             bits.add_range(members, user, user + 1)
         self._warm &= self.open == was_open
 
@@ -94,22 +102,40 @@ class PolaritySolver:
             readout.judge_changes(self.readings, self.judgements, self._judged, changes)
 
     def solve(self, sweeps: float) -> bool:
-        """Converge and write trust and confidence to the board.
+        """Converge and write trust and confidence to the score table.
 
-        After `sweeps` passes' worth of work it returns False and leaves the board as it was.
+        After `sweeps` passes' worth of work it returns False and leaves the table as it was.
         """
         graph = self._graph.adjacency
         self.work = 0
         if not self._warm:
             self._start_cold()
-        elif self._pushed > _REFOCUS_SWEEPS * self._size() or focus.is_overdone(self.flow, graph):
+        elif self._pushed > _RESET_SWEEPS * self._size() or precision.is_overdone(self.flow, graph):
             self._pushed = 0
-            focus.forget_care(self.flow, graph, self._users)
+            precision.reset(self.flow, graph, self._users)
         if not self._converge(int(min(sweeps * self._size(), _NO_LIMIT)) + 1):
             return False
         self._work_done += self.work
         self._read_out()
         return True
+
+    def terms(self, users: Array) -> dict[str, Array]:
+        """The terms behind the users' trust, as of the last solve. See `Community.polarity`."""
+        settings = self._settings.polarity
+        reading, judgement = self.readings.take(users), self.judgements.take(users)
+        seeds = self.seeds[users]
+        implicit = (1 - settings.damping) * ((seeds == 0) & self.open)
+        weighed = np.maximum(judgement["weighed"], 0)
+        return {
+            "net": reading["net"] + implicit,
+            "mass": reading["mass"] + implicit,
+            "base": (1 - settings.damping) * seeds + implicit,
+            "polarity": reading["polarity"],
+            "confidence": reading["confidence"],
+            "standing": reading["polarity"] * reading["confidence"],
+            "penalty": np.maximum(judgement["wrong"], 0) / (weighed + settings.penalty_slack),
+            "weighed": weighed,
+        }
 
     def snapshot(self) -> dict[str, Array]:
         """The seeds, and the solution so far, which only makes the next solve quicker."""
@@ -137,26 +163,26 @@ class PolaritySolver:
     def warm_up(self) -> None:
         """Run the kernels that only rare windows need, so that they are compiled."""
         graph = self._graph.adjacency
-        focus.forget_care(self.flow, graph, self._users)
-        focus.reassess(self.flow, graph)
+        precision.reset(self.flow, graph, self._users)
+        precision.reassess(self.flow, graph)
         audit.passes(self.flow, graph, audit.stack(), 1)
         self._sweep(1, 0)
-        self._sweeper.lean(self.flow, graph, self._users)
+        self._sweeper.bias(self.flow, graph, self._users)
         self.change(self._graph.add(np.zeros(0, np.int64), np.zeros(0)))
 
     def _converge(self, budget: int) -> bool:
-        """Push, and sweep where that is quicker or the residuals lean, until every test passes."""
-        crowd, remedies = _CROWD * self._graph.index.count + _SWEEP_OVERHEAD, list(_REMEDIES)
+        """Push, and sweep where that is quicker or there is a bias, until every test passes."""
+        crowd, retries = _CROWD * self._graph.index.count + _SWEEP_OVERHEAD, list(_RETRY_SWEEPS)
         last_call = budget - 2 * self._size()  # The shortest run of sweeps takes two passes.
         while True:
             if not self._push(budget - self.work, crowd if self.work <= last_call else _NO_LIMIT):
                 crowd, sweeps = 1.5 * crowd, 1
                 if last_call < self.work < budget:
                     continue
-            elif not self._in_focus():
+            elif not self._limits_hold():
                 continue
-            elif remedies and not self._is_bearable():
-                sweeps = remedies.pop(0)
+            elif retries and not self._gate_errors_are_small():
+                sweeps = retries.pop(0)
             elif self._scale_holds():
                 return True
             else:
@@ -173,18 +199,18 @@ class PolaritySolver:
         return converged
 
     def _sweep(self, sweeps: int, budget: int) -> None:
-        goal = Goal(sweeps, _AIM * self._bearable_lean(), budget)
+        goal = Goal(sweeps, _AIM * self._allowed_bias(), budget)
         self.work += self._sweeper.run(self.flow, self._graph.adjacency, self._users, goal)
         self._checked_at = -math.inf
 
     def _read_out(self) -> None:
-        readings, judged, board = self.readings, self._judged, self._board
+        readings, judged, scores = self.readings, self._judged, self._scores
         users, step = bits.drain(self._tallied), STANDING_STEP * self._accuracy()
         telling = readout.read_standings(readings, users, self._rules["scale"], step, judged)
         tables = readings, self.judgements
         readout.tell_standings(self._graph.adjacency, *tables, users[:telling], judged)
         slack = float(self._settings.polarity.penalty_slack)
-        readout.write_trust(*tables, bits.drain(judged), slack, board.current, board.stale)
+        readout.write_trust(*tables, bits.drain(judged), slack, scores.current, scores.stale)
 
     def _tally(self) -> tuple[float, float]:
         return readout.tally(self.flow, self.readings, bits.drain(self.flow.unread), self._tallied)
@@ -199,36 +225,37 @@ class PolaritySolver:
             array[: self._users].view(np.uint8)[:] = 0
         self.seeds[:] = seeds
         self._rules["implicit"] = self.open
-        self._rules["most_need"] = self._rules["most_care"] = 0
+        self._rules["max_required"] = self._rules["max_given"] = 0
         self._rules["tightening"] = 1
         self._mass = self._mass_log = 0.0
         self._sweeper.forget()
         self._warm, self._checked_at = True, -math.inf
         self._set_scale(0.0)
 
-    def _in_focus(self) -> bool:
+    def _limits_hold(self) -> bool:
         """Tighten limits where the gate magnifies errors. If any were, push once more."""
         flow, graph = self.flow, self._graph.adjacency
         if self._mass <= 0:
             return True
         return not (
-            focus.focus(flow, graph, self._caring) or focus.tighten(flow, graph, self._users)
+            precision.refine(flow, graph, self._tightened)
+            or precision.tighten(flow, graph, self._users)
         )
 
-    def _is_bearable(self) -> bool:
+    def _gate_errors_are_small(self) -> bool:
         """Whether the users at the gate can bear the errors that reach them from afar."""
         flow, graph, work = self.flow, self._graph.adjacency, self._work_done + self.work
-        if self._bearable_lean() == math.inf:
+        if self._allowed_bias() == math.inf:
             return True
         # Looking takes a pass over the users, so it waits for about as much other work.
         due = work - self._checked_at > self._users / 4
         if due:
-            self._lean = self._sweeper.lean(flow, graph, self._users)
-        if self._lean > self._bearable_lean():
-            focus.reassess(flow, graph)
-        if self._lean > self._bearable_lean():
+            self._bias = self._sweeper.bias(flow, graph, self._users)
+        if self._bias > self._allowed_bias():
+            precision.reassess(flow, graph)
+        if self._bias > self._allowed_bias():
             return False
-        if due or self._rules["unaudited"] * self._rules["epsilon"] > lean.BEARABLE:
+        if due or self._rules["unaudited"] * self._rules["epsilon"] > bias.MAX_GATE_ERROR:
             if not audit.passes(flow, graph, audit.stack(), self._size()):
                 return False
             self._rules["unaudited"] = 0
@@ -236,10 +263,12 @@ class PolaritySolver:
             self._checked_at = work
         return True
 
-    def _bearable_lean(self) -> float:
-        leak, care = 1 - self._settings.polarity.damping, float(self._rules["most_need"])
+    def _allowed_bias(self) -> float:
+        leak, required = 1 - self._settings.polarity.damping, float(self._rules["max_required"])
         total = self._mass + self.open * leak * self._users
-        return lean.BEARABLE * total / care if care > 0 and self._mass > 0 else math.inf
+        return (
+            bias.MAX_GATE_ERROR * total / required if required > 0 and self._mass > 0 else math.inf
+        )
 
     def _size(self) -> int:
         return self._users + self._graph.index.count
@@ -283,5 +312,5 @@ class PolaritySolver:
         rules["floor"] = max((FAINTEST * self._accuracy()) ** 3 * scale, 1e-200)
         rules["faint"] = (self._accuracy() / 4) ** 3 * scale
         renew_limits(self.flow, self._graph.adjacency, self._users)
-        for members in (self.flow.unread, self.flow.suspects):
+        for members in (self.flow.unread, self.flow.unchecked):
             bits.add_range(members, 0, self._users)

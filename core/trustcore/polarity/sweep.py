@@ -11,11 +11,11 @@ import numpy as np
 
 from trustcore.graph.pairs import Adjacency
 from trustcore.polarity.flow import COLLAPSE, Flow, base_of, blame_between, hold
-from trustcore.polarity.layout import Packed
-from trustcore.storage import bits, lanes
+from trustcore.polarity.layout import SweepGraph
+from trustcore.storage import bits
+from trustcore.storage import numba_internals as lanes
 from trustcore.storage.arrays import Array, record
-from trustcore.storage.jit import inline, kernel
-from trustcore.storage.prefetch import AHEAD, ahead, prefetch
+from trustcore.storage.jit import AHEAD, ahead, inline, kernel, prefetch
 
 _ROW = record(net="f8", mass="f8", total="f8", limit="f4", late="f4")
 """Net and mass are what the sender has to pass on before anything more arrives."""
@@ -44,19 +44,19 @@ def _unsent(node: Any, total: Any, rules: Any) -> tuple[Any, Any]:
 
 
 @inline
-def _expect_sender(flow: Flow, packed: Packed, run: Run, user: int) -> None:
+def _expect_sender(flow: Flow, copy: SweepGraph, run: Run, user: int) -> None:
     """Start fetching what a pass over the users will soon need, if that user is a sender."""
-    row = ahead(packed.row_of, user, 3)
+    row = ahead(copy.row_of, user, 3)
     prefetch(flow.nodes, (user + 3 * AHEAD) * (row >= 0))
     prefetch(run.rows, row)
 
 
 @kernel
-def take(flow: Flow, graph: Adjacency, packed: Packed, run: Run, patches: Array) -> float:
+def take(flow: Flow, graph: Adjacency, copy: SweepGraph, run: Run, patches: Array) -> float:
     """Returns the mass that senders have of their own."""
     own = 0.0
-    for user, at in enumerate(packed.row_of):
-        _expect_sender(flow, packed, run, user)
+    for user, at in enumerate(copy.row_of):
+        _expect_sender(flow, copy, run, user)
         if at < 0:
             continue
         node, residual, row = flow.nodes[user], flow.residuals[user], run.rows[at]
@@ -64,7 +64,7 @@ def take(flow: Flow, graph: Adjacency, packed: Packed, run: Run, patches: Array)
         own += abs(base_of(node, flow.rules[0]))
         net, mass = _unsent(node, row.total, flow.rules[0])
         row.net, row.mass = residual.net + net, residual.mass + mass
-        row.limit, row.late = flow.limits[user], packed.late[at]
+        row.limit, row.late = flow.limits[user], copy.late[at]
         run.sent[at].net, run.sent[at].mass = node.sent_net, node.sent_mass
     for slot in run.slots:
         slot.net = slot.mass = 0.0
@@ -97,15 +97,15 @@ def _inflow(entries: Array, slots: Array, start: Any, end: Any) -> tuple[Any, An
 
 
 @kernel
-def sweep(flow: Flow, packed: Packed, run: Run) -> tuple[float, float, int]:
+def sweep(flow: Flow, copy: SweepGraph, run: Run) -> tuple[float, float, int]:
     """Returns the sums of the residuals left, and the edges of the users who moved far."""
     rules, start = flow.rules[0], np.uint64(0)
     damping, slack = rules.damping, rules.epsilon / rules.tightening
     left_net = left_mass = 0.0
     busy = np.uint64(0)
     for at in range(len(run.rows)):
-        row, slot, end = run.rows[at], run.slots[at], packed.ends[at]
-        net, mass = _inflow(packed.entries, run.slots, start, end)
+        row, slot, end = run.rows[at], run.slots[at], copy.ends[at]
+        net, mass = _inflow(copy.entries, run.slots, start, end)
         if row.total > 0:
             net, mass = row.net + damping * net, row.mass + damping * mass
             step_net, step_mass = net - row.total * slot.net, mass - row.total * slot.mass
@@ -120,7 +120,7 @@ def sweep(flow: Flow, packed: Packed, run: Run) -> tuple[float, float, int]:
 
 
 @kernel
-def prepare(flow: Flow, packed: Packed, run: Run, patches: Array, growth: float) -> None:
+def prepare(flow: Flow, copy: SweepGraph, run: Run, patches: Array, growth: float) -> None:
     """Let every sender grow by a part, and bring negative opinions and patches up to date."""
     rules, senders = flow.rules[0], len(run.rows)
     for at in range(senders):
@@ -130,8 +130,8 @@ def prepare(flow: Flow, packed: Packed, run: Run, patches: Array, growth: float)
         net, mass = sent.net + slot.net, sent.mass + slot.mass
         blame.net, blame.mass = blame_between(sent.net, sent.mass, net, mass, rules.ramp)
     for patch in patches:
-        if patch.target < len(packed.row_of) and packed.row_of[patch.target] >= 0:
-            row, slot = run.rows[packed.row_of[patch.target]], run.slots[patch.slot]
+        if patch.target < len(copy.row_of) and copy.row_of[patch.target] >= 0:
+            row, slot = run.rows[copy.row_of[patch.target]], run.slots[patch.slot]
             weight = rules.damping * patch.weight
             row.net += weight * slot.net - patch.net
             row.mass += weight * slot.mass - patch.mass
@@ -147,16 +147,16 @@ def _deliver(flow: Flow, user: Any, net: Any, mass: Any) -> None:
 
 
 @kernel
-def hand_back(flow: Flow, packed: Packed, run: Run, patches: Array) -> None:
+def hand_back(flow: Flow, copy: SweepGraph, run: Run, patches: Array) -> None:
     """Deliver all that the run has sent, and let the senders hold what they sent it from."""
     rules, start = flow.rules[0], np.uint64(0)
-    for at in range(len(packed.ends)):
-        net, mass = _inflow(packed.entries, run.slots, start, packed.ends[at])
-        start = packed.ends[at]
+    for at in range(len(copy.ends)):
+        net, mass = _inflow(copy.entries, run.slots, start, copy.ends[at])
+        start = copy.ends[at]
         if at < len(run.rows):
             run.rows[at].net, run.rows[at].mass = rules.damping * net, rules.damping * mass
         else:
-            _deliver(flow, packed.user_of[at], rules.damping * net, rules.damping * mass)
+            _deliver(flow, copy.user_of[at], rules.damping * net, rules.damping * mass)
     for patch in patches:
         slot, weight = run.slots[patch.slot], rules.damping * patch.weight
         _deliver(flow, patch.target, weight * slot.net, weight * slot.mass)
@@ -164,8 +164,8 @@ def hand_back(flow: Flow, packed: Packed, run: Run, patches: Array) -> None:
             node = flow.nodes[patch.target]
             node.peak = max(node.peak, abs(weight * slot.mass))
 
-    for user, at in enumerate(packed.row_of):
-        _expect_sender(flow, packed, run, user)
+    for user, at in enumerate(copy.row_of):
+        _expect_sender(flow, copy, run, user)
         if at < 0:
             continue
         node, row, slot = flow.nodes[user], run.rows[at], run.slots[at]

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from trustcore.graph.pairs import Adjacency, Changes
-from trustcore.polarity import layout, lean, sweep
+from trustcore.polarity import bias, layout, sweep
 from trustcore.polarity.flow import Flow
-from trustcore.polarity.layout import PATCH, Packed
+from trustcore.polarity.layout import PATCH, SweepGraph
 from trustcore.storage.arrays import Array, grown
 
 _QUIET = 0.1
@@ -29,8 +29,8 @@ _MOST_AT_ONCE = 1 / 100
 class Goal(NamedTuple):
     sweeps: int
     """At least this many,"""
-    lean: float
-    """and until the `lean.error` is under this,"""
+    bias: float
+    """and until the `bias.error` is under this,"""
     budget: int
     """unless that takes more work than this."""
 
@@ -39,69 +39,69 @@ class Sweeper:
     """Keeps the packed graph for as long as patching it is cheaper than packing again."""
 
     def __init__(self) -> None:
-        self._packed: Packed | None = None
+        self._copy: SweepGraph | None = None
         self._run = sweep.empty_run()
         self._patches: Array = np.zeros(0, PATCH)
         self._count = self._changes = self._unswept = self._patched = 0
 
     def change(self, changes: Changes) -> None:
-        if self._packed is None:
+        if self._copy is None:
             return
         self._changes += len(changes.source)
         self._unswept += len(changes.source)
-        if self._changes > _MOST_PATCHES * len(self._packed.entries):
+        if self._changes > _MOST_PATCHES * len(self._copy.entries):
             self.forget()
         else:
             self._patches = grown(self._patches, self._count + 2 * len(changes.source))
-            self._count = layout.patch(self._packed, changes, self._patches, self._count)
+            self._count = layout.patch(self._copy, changes, self._patches, self._count)
 
     def forget(self) -> None:
         """Have the next run pack the graph afresh."""
-        self._packed = None
+        self._copy = None
         self._count = self._changes = self._unswept = self._patched = 0
 
     def rest(self) -> None:
         """Give back the memory that only a run needs."""
         self._run = sweep.empty_run()
 
-    def lean(self, flow: Flow, graph: Adjacency, users: int) -> float:
-        """The `lean.error` of the residuals."""
-        return lean.error(*lean.sums(flow, self._current(flow, graph, users)))
+    def bias(self, flow: Flow, graph: Adjacency, users: int) -> float:
+        """The `bias.error` of the residuals."""
+        return bias.error(*bias.sums(flow, self._current(flow, graph, users)))
 
     def run(self, flow: Flow, graph: Adjacency, users: int, goal: Goal) -> int:
         """Sweep until few users move and the goal is met. Returns the work."""
-        if self._packed:
-            edges = len(self._packed.entries)
+        if self._copy:
+            edges = len(self._copy.entries)
             if self._patched > _PACKING_COST * edges or self._unswept > _MOST_AT_ONCE * edges:
                 self.forget()
         self._unswept = 0
-        packed, patches = self._current(flow, graph, users), self._patches[: self._count]
-        senders, size = len(packed.late), len(packed.entries) + len(packed.ends) + len(patches)
+        copy, patches = self._current(flow, graph, users), self._patches[: self._count]
+        senders, size = len(copy.late), len(copy.entries) + len(copy.ends) + len(patches)
         lengths = senders, senders, 2 * senders
         self._run = sweep.Run(*map(grown, self._run, lengths))
         run = sweep.Run(*(table[:length] for table, length in zip(self._run, lengths, strict=True)))
 
-        own = sweep.take(flow, graph, packed, run, patches)
+        own = sweep.take(flow, graph, copy, run, patches)
         sweeps, before = 0, np.inf
         while True:
-            net, mass, busy = sweep.sweep(flow, packed, run)
+            net, mass, busy = sweep.sweep(flow, copy, run)
             sweeps += 1
             if sweeps == _MOST_SWEEPS or (sweeps + 2) * size > goal.budget:
                 break
-            quiet = busy <= _QUIET * len(packed.entries)
-            if quiet and sweeps >= goal.sweeps and lean.error(net, mass) <= goal.lean:
+            quiet = busy <= _QUIET * len(copy.entries)
+            if quiet and sweeps >= goal.sweeps and bias.error(net, mass) <= goal.bias:
                 break
             # Doubling every mass would use up as much residual as their own, less what is left.
             growth = mass / max(own - mass, own / 4) if own > 0 and abs(mass) < before else 0.0
             before = abs(mass)
-            sweep.prepare(flow, packed, run, patches, growth)
-        sweep.prepare(flow, packed, run, patches[:0], 0.0)
-        sweep.hand_back(flow, packed, run, patches)
+            sweep.prepare(flow, copy, run, patches, growth)
+        sweep.prepare(flow, copy, run, patches[:0], 0.0)
+        sweep.hand_back(flow, copy, run, patches)
         self._patched += (sweeps + 1) * self._count
         return (sweeps + 1) * size
 
-    def _current(self, flow: Flow, graph: Adjacency, users: int) -> Packed:
-        if self._packed is None:
+    def _current(self, flow: Flow, graph: Adjacency, users: int) -> SweepGraph:
+        if self._copy is None:
             based = (flow.nodes["seed"][:users] != 0) | (flow.rules[0]["implicit"] != 0)
-            self._packed = layout.pack(graph, based)
-        return self._packed
+            self._copy = layout.pack(graph, based)
+        return self._copy

@@ -10,17 +10,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from trustcore.batch import Admitted
-from trustcore.board import Board
+from trustcore.batch.columns import Admitted
 from trustcore.events import EventType
 from trustcore.graph.pairs import Adjacency, Changes, PairGraph, pair_ends, pair_keys
 from trustcore.reputation.ratings import Ratings
-from trustcore.results import HISTORY, RATED, RATING, RECEIVED, REPUTATION
 from trustcore.settings import CommunitySettings
 from trustcore.storage import bits
 from trustcore.storage.arrays import Array, grown, record
-from trustcore.storage.jit import inline, kernel
-from trustcore.storage.prefetch import ahead, prefetch
+from trustcore.storage.jit import ahead, inline, kernel, prefetch
+from trustcore.table import Block
 
 _CHANNEL = record(core_sum="f8", unit="f8", unit_core="f8")
 _AUDIENCE = record(told="f8", weight="f8", core_sum="f8", peak="f8", channels="i8")
@@ -92,7 +90,7 @@ def _pass_on(
 
 
 @inline
-def _recount(sums: _Sums, graph: Adjacency, user: int) -> None:
+def _sum_afresh(sums: _Sums, graph: Adjacency, user: int) -> None:
     """Sum an audience from scratch, once it is so small that old rounding errors would show."""
     audience, span = sums.audiences[user], graph.in_spans[user]
     audience.weight = audience.core_sum = 0.0
@@ -118,7 +116,7 @@ def _means(sums: _Sums, graph: Adjacency, user: int, core: float) -> tuple[Any, 
     if audience.channels == 0:
         return following, core
     if audience.weight < audience.peak * _COLLAPSE:
-        _recount(sums, graph, user)
+        _sum_afresh(sums, graph, user)
     return following, audience.core_sum / audience.weight
 
 
@@ -138,22 +136,26 @@ def _write(
         own = users[user]
         following, followers = _means(sums, graph, user, own.core)
         quality = following_weight * following + (1 - following_weight) * followers
-        scores[user, REPUTATION] = own.core + quality_weight * (quality - own.core)
-        scores[user, RATED], scores[user, RATING] = own.rated, own.rating
-        scores[user, HISTORY], scores[user, RECEIVED] = own.history, own.received
+        row = scores[user]
+        row.reputation = own.core + quality_weight * (quality - own.core)
+        row.rated_reputation, row.rating_reputation = own.rated, own.rating
+        row.history, row.ratings_received = own.history, own.received
         bits.add(stale, user)
         user = bits.take(moved, user + 1)
 
 
 class Contacts:
-    def __init__(self, settings: CommunitySettings, ratings: Ratings, board: Board) -> None:
+    """Folds interactions, and writes the `reputation` block of the score table."""
+
+    def __init__(self, settings: CommunitySettings, ratings: Ratings, scores: Block) -> None:
         own = settings.reputation
         self.graph = PairGraph()
         self.kinds = {kind: number for number, kind in enumerate(sorted(own.kinds))}
         self.kind_weights = np.array([own.kinds[kind] for kind in self.kinds], np.float64)
         self._sums = _Sums(np.zeros(0, _CHANNEL), np.zeros(0, _AUDIENCE), self.kind_weights)
         self._reached = bits.empty()
-        self._ratings, self._board = ratings, board
+        self._settings = own
+        self._ratings, self._scores = ratings, scores
         self._weights = float(own.quality_weight), float(own.following_weight)
         # Quality is then within two steps, and reputation within a quarter of the tolerance.
         self._step = settings.tolerance / 8 / max(own.quality_weight, 0.1)
@@ -181,15 +183,46 @@ class Contacts:
         return len(pairs)
 
     def read_out(self) -> None:
-        """Write the reputation of everyone whom a change has reached to the board."""
+        """Write the reputation of everyone whom a change has reached to the score table."""
         state = self._sums, self.graph.adjacency, self._ratings.users, self._ratings.moved
         if self.graph.index.count:
             _pass_on(*state, self._reached, self._step)
-        _write(*state, self._weights, self._board.current, self._board.stale)
+        _write(*state, self._weights, self._scores.current, self._scores.stale)
 
-    def means(self, user: int) -> tuple[float, float]:
-        """`following` and `followers`."""
-        return _means(self._sums, self.graph.adjacency, user, self._ratings.users["core"][user])
+    def terms(self, user: int) -> dict[str, float]:
+        """The terms behind a user's reputation."""
+        own = self._ratings.users[user]
+        following, followers = _means(self._sums, self.graph.adjacency, user, own["core"])
+        b, gamma = self._settings.change_weight, self._settings.following_weight
+        return {
+            **{name: own[name].item() for name in ("core", "change", "given", "received")},
+            "behaviour": max(0.0, float(b * own["change"] + (1 - b) * own["history"])),
+            "following": following,
+            "followers": followers,
+            "quality": gamma * following + (1 - gamma) * followers,
+        }
+
+    def shares_of(self, user: int) -> tuple[Array, Array]:
+        """The users whom this one interacted with, in order of index, and IR for each."""
+        graph, weights = self.graph, self.kind_weights
+        if not graph.totals[user * len(weights) : (user + 1) * len(weights)].any():
+            return np.zeros(0, np.int64), np.zeros(0)
+        targets, shares = [], []
+        for channel, weight in enumerate(weights.tolist(), user * len(weights)):
+            row = graph.outgoing.row(channel)
+            row = row[row["weight"] != 0]
+            targets.append(row["other"].astype(np.int64))
+            shares.append(row["weight"].astype(float) * (weight / max(graph.totals[channel], 1)))
+        others, places = np.unique(np.concatenate(targets), return_inverse=True)
+        return others, np.bincount(places, np.concatenate(shares), len(others)).astype(float)
+
+    def shares(self) -> tuple[Array, Array, Array]:
+        """Source, target and share of IR, for every pair and kind of interaction."""
+        graph, weights = self.graph, self.kind_weights
+        counts = graph.weights(slice(None))
+        channel, target = pair_ends(graph.keys[counts != 0])
+        source, kind = np.divmod(channel, len(weights))
+        return source, target, weights[kind] * counts[counts != 0] / graph.totals[channel]
 
     def snapshot(self, alive: Array) -> dict[str, Array]:
         counts = self.graph.weights(slice(None))

@@ -4,16 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from trustcore.batch import Admitted
-from trustcore.drops.blame import BAD_RATING, UNFAIR_RATING, note_harm
+from trustcore.batch.columns import Admitted
+from trustcore.blame import BAD_RATING, UNFAIR_RATING, note_harm
 from trustcore.events import EventType
 from trustcore.settings import ReputationSettings
 from trustcore.storage import bits
 from trustcore.storage.arrays import Array, grown, record
-from trustcore.storage.jit import inline, kernel
-from trustcore.storage.prefetch import ahead, prefetch
+from trustcore.storage.jit import ahead, inline, kernel, prefetch
 
-STANDING = record(
+_USER = record(
     rated="f8", rating="f8", history="f8", change="f8", core="f8", given="i8", received="i8"
 )  # fmt: skip
 _RULES = record(
@@ -32,12 +31,6 @@ def _core(user: Any, rules: Any) -> Any:
         + rules.behaviour_weight * max(behaviour, 0.0)
     )
     return weighted / (rules.rating_weight + rules.rated_weight + rules.behaviour_weight)
-
-
-@kernel
-def _set_cores(users: Array, all_rules: Array) -> None:
-    for user in users:
-        user.core = _core(user, all_rules[0])
 
 
 @kernel
@@ -88,41 +81,41 @@ def _fold(
 
 class Ratings:
     def __init__(self, settings: ReputationSettings) -> None:
-        self.users: Array = np.zeros(0, STANDING)
+        self.users: Array = np.zeros(0, _USER)
         self.moved = bits.empty()
         """Users whose reputation must be read out again."""
         self._past: Array = np.zeros((0, settings.history_length))
         self._rules = np.array([tuple(getattr(settings, n) for n in _RULES.names or ())], _RULES)
-        newcomers = np.zeros(1, STANDING)
+        newcomers = np.zeros(1, _USER)
         newcomers["rated"], newcomers["rating"] = settings.initial_rated, settings.initial_rating
         newcomers["history"] = settings.initial_history
-        _set_cores(newcomers, self._rules)
-        self.newcomer = newcomers[0]
+        newcomers["core"] = settings.initial_reputation
+        self._newcomer = newcomers[0]
         self._count = 0
 
     def grow(self, users: int) -> None:
         self.users = grown(self.users, users)
         self._past = grown(self._past, users)
         self.moved = bits.widened(self.moved, users)
-        self.users[self._count : users] = self.newcomer
+        self.users[self._count : users] = self._newcomer
         self._count = users
 
     def fold(self, events: Admitted, harms: Array, since: float, now: float) -> None:
         _fold(events, self.users, self._past, self._rules, self.moved, harms, since, now)
 
     def erase(self, user: int) -> None:
-        self.users[user] = self.newcomer
+        self.users[user] = self._newcomer
         self._past[user] = 0
 
     def snapshot(self) -> dict[str, Array]:
         """Only users who gave or got a rating. `past` is a ring, filled in order of receipt."""
         users = self.users[: self._count]
         active = np.flatnonzero(users["given"] | users["received"])
-        saved = {name: users[name][active] for name in STANDING.names or ()}
+        saved = {name: users[name][active] for name in _USER.names or ()}
         return {"user": active, "past": self._past[active], **saved}
 
     def restore(self, saved: dict[str, Array]) -> None:
-        for name in STANDING.names or ():
+        for name in _USER.names or ():
             self.users[name][saved["user"]] = saved[name]
         self._past[saved["user"]] = saved["past"]
         bits.add_range(self.moved, 0, self._count)

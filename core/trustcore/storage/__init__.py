@@ -1,1 +1,4 @@
-"""Growable arrays, bit sets and hash indexes that compiled code can work on."""
+"""What compiled code works on: growable arrays, bit sets, hash indexes and buffers of texts.
+
+Nothing here knows of users, events or scores.
+"""

@@ -1,10 +1,10 @@
 """Sets of users as bit maps. Adding has no branch, and members come out in memory order."""
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from trustcore.storage.arrays import Array
 from trustcore.storage.jit import inline, kernel
+from trustcore.storage.numba_internals import trailing_zeros
 
 
 def empty() -> Array:
@@ -27,6 +27,12 @@ def add(bits: Array, user: int) -> None:
 def add_if(bits: Array, user: int, condition: bool) -> None:
     place = np.uint64(user)
     bits[place >> np.uint64(6)] |= np.uint64(condition) << (place & np.uint64(63))
+
+
+@inline
+def has(bits: Array, user: int) -> bool:
+    place = np.uint64(user)
+    return bool(bits[place >> np.uint64(6)] >> (place & np.uint64(63)) & np.uint64(1))
 
 
 @inline

@@ -1,12 +1,22 @@
 """A hash index from 64-bit keys to dense row numbers, by linear probing."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from trustcore.storage.arrays import Array, grown, zeros
-from trustcore.storage.jit import inline, kernel
-from trustcore.storage.prefetch import ahead, prefetch
+from trustcore.storage.jit import ahead, inline, kernel, prefetch
 
 _MAX_LOAD = 0.62
+
+
+class Table(NamedTuple):
+    """A `KeyIndex` as kernels take it."""
+
+    slots: Array
+    keys: Array
+    size: Array
+    """One number: the rows in use."""
 
 
 @inline
@@ -29,6 +39,21 @@ def probe(slots: Array, keys: Array, key: np.uint64) -> np.int64:
     while slots[slot] != 0 and keys[slots[slot] - 1] != key:
         slot = (slot + 1) & (len(slots) - 1)
     return slot
+
+
+@inline
+def find(table: Table, key: np.uint64) -> np.int64:
+    """The key's row, or -1."""
+    return np.int64(table.slots[probe(table.slots, table.keys, key)]) - 1
+
+
+@inline
+def put(table: Table, key: np.uint64, row: np.int64) -> np.int64:
+    """Give a new key a row: the next one, or one whose key was removed. Returns the row."""
+    table.keys[row] = key
+    table.slots[probe(table.slots, table.keys, key)] = row + 1
+    table.size[0] = max(table.size[0], row + 1)
+    return row
 
 
 @inline
@@ -70,12 +95,20 @@ def _look_up(slots: Array, keys: Array, wanted: Array, rows: Array) -> None:
 
 
 class KeyIndex:
-    """Holds the arrays. Kernels insert, after `reserve` has made room, and `count` follows."""
+    """Holds the arrays. Kernels may insert into `table`, once `reserve` has made room."""
 
     def __init__(self) -> None:
         self.keys: Array = np.zeros(0, np.uint64)
         self.slots: Array = np.zeros(8, np.int32)
-        self.count = 0
+        self._size = np.zeros(1, np.int64)
+
+    @property
+    def count(self) -> int:
+        return int(self._size[0])
+
+    @property
+    def table(self) -> Table:
+        return Table(self.slots, self.keys, self._size)
 
     def reserve(self, total: int) -> None:
         self.keys = grown(self.keys, total)
@@ -84,14 +117,14 @@ class KeyIndex:
 
     def load(self, keys: Array) -> None:
         self.keys = keys.astype(np.uint64)
-        self.count = len(keys)
+        self._size[0] = len(keys)
         self._rebuild(self.count)
 
     def extend(self, keys: Array) -> None:
         """Append rows. Of rows with the same key, the first is the one that is found."""
         start, stop = self.count, self.count + len(keys)
         self.reserve(stop)
-        self.keys[start:stop], self.count = keys, stop
+        self.keys[start:stop], self._size[0] = keys, stop
         _fill(self.slots, self.keys[:stop], start)
 
     def rows(self, keys: Array) -> Array:

@@ -7,8 +7,9 @@
 b'{"type":"vote","community":"default","source":"7","target":"bo","value":1.0,"time":0.0}'
 """
 
+from trustcore.events import ADMIN, CHANNELS, INTERACTIONS, RATINGS, VOTES
 from trustcore.wire.batch import Decoded, decode_many
-from trustcore.wire.decoder import ADMIN, CHANNELS, INTERACTIONS, RATINGS, VOTES, Decoder
+from trustcore.wire.decoder import Decoder
 from trustcore.wire.document import check_size, parse_document
 from trustcore.wire.encoder import channel_of, encode, to_fields
 from trustcore.wire.rejected import REASONS, Rejected

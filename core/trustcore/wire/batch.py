@@ -1,27 +1,27 @@
 """The fast decoder, for a batch of Kafka records.
 
 It accepts the common shapes of votes, ratings and interactions, and hands every other record to
-the careful `Decoder`. It never rejects by itself, so the two can differ only in speed.
+the careful `Decoder`. It never rejects by itself, so the two can differ only in speed. That
+holds for a newly declared field too: a record that has one goes to the careful decoder.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Annotated, Protocol
+from typing import Annotated, Any, Protocol
 
 import msgspec
 
-from trustcore.events import Event, EventType
+from trustcore.events import FORMS, IMPLIED_TYPE, Event, EventType, Form, field_names
 from trustcore.settings import CommunitySettings
 from trustcore.wire import values
-from trustcore.wire.decoder import IMPLIED_TYPE, Decoder
+from trustcore.wire.decoder import Decoder
 from trustcore.wire.rejected import Rejected
 
 # A character takes at most four bytes, so text this short needs no measuring.
 _Text = Annotated[str, msgspec.Meta(max_length=values.MAX_ID_BYTES // 4)]
 _User = Annotated[str, msgspec.Meta(min_length=1, max_length=values.MAX_ID_BYTES // 4)]
 _Integer = Annotated[int, msgspec.Meta(ge=-(2**63), le=2**63 - 1)]
-_TYPES = {kind.label: kind for kind in IMPLIED_TYPE.values()}
 _VOTE, _RATING = EventType.VOTE, EventType.RATING
 
 
@@ -37,17 +37,35 @@ class _Common(msgspec.Struct, gc=False):
     scale: tuple[float, float] | None = None
     kind: str | None = None
     count: Annotated[int, msgspec.Meta(ge=1, le=values.MAX_COUNT)] = 1
-    user: None = None
-    weight: None = None
-    fields: None = None
 
 
-class _Flat(_Common, forbid_unknown_fields=True, gc=False):
-    """With no unknown field there is no nesting to measure."""
+_READ = {
+    EventType.VOTE: {"source", "target", "value", "item"},
+    EventType.RATING: {"source", "target", "value", "scale"},
+    EventType.INTERACTION: {"source", "target", "kind", "count"},
+}
+"""The fields that `decode_many` carries over to an event of each type."""
+_OTHERS = [name for name in field_names() if name not in _Common.__struct_fields__]
+"""Declared fields that this module does not know. They must be absent, or decoding fails."""
 
 
-_decode_common = msgspec.json.Decoder(_Common).decode
-_decode_flat = msgspec.json.Decoder(_Flat).decode
+def _is_fast(form: Form) -> bool:
+    """Whether no field of this form could get past `decode_many` unread."""
+    unread = (field for field in form.fields if field.name not in _READ.get(form.type, ()))
+    return form.type in _READ and all(f.name in _OTHERS and not f.required for f in unread)
+
+
+def _decoder(*, flat: bool) -> Callable[[bytes], Any]:
+    """A `flat` one refuses unknown fields, so there is no nesting to measure."""
+    absent = [(name, None, None) for name in _OTHERS]
+    shape = msgspec.defstruct(
+        "Fast", absent, bases=(_Common,), forbid_unknown_fields=flat, gc=False
+    )
+    return msgspec.json.Decoder(shape).decode
+
+
+_TYPES = {form.type.label: form.type for form in FORMS if _is_fast(form)}
+_decode_common, _decode_flat = _decoder(flat=False), _decoder(flat=True)
 
 
 class Record(Protocol):
@@ -85,8 +103,9 @@ def decode_many(
     """
     result = into or Decoded()
     groups = result._groups
-    implied = IMPLIED_TYPE.get(channel)
-    types = _TYPES if implied is None else {None: implied, implied.label: implied}
+    types: dict[str | None, EventType] = dict(_TYPES.items())
+    if (implied := IMPLIED_TYPE.get(channel)) is not None:
+        types = {None: implied, implied.label: implied} if implied.label in types else {}
     latest = min(now + values.MAX_AHEAD, values.MILLISECONDS_ABOVE)
     max_bytes, max_depth, map_rating = decoder.max_bytes, decoder.max_depth, values.map_rating
     milliseconds_above, flat = values.MILLISECONDS_ABOVE, True
@@ -105,7 +124,7 @@ def decode_many(
                 common = _decode_common(raw)
             else:
                 raise ValueError
-            kind = types[common.type]  # type: ignore[index]
+            kind = types[common.type]
             offsets, events, settings = groups[common.community]
             source, target = f"{common.source}", f"{common.target}"
             time = common.time

@@ -3,20 +3,15 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from trustcore.events import Event, EventType
+from trustcore.events import ADMIN, FORMS, IMPLIED_TYPE, Event, EventType, Form
 from trustcore.settings import CommunitySettings
 from trustcore.wire import values
 from trustcore.wire.document import parse_document
 from trustcore.wire.rejected import Rejected, shown
+from trustcore.wire.rules import PARSERS, Context
 
-# A channel is an input topic's name without the prefix.
-VOTES, RATINGS, INTERACTIONS, ADMIN = CHANNELS = ("votes", "ratings", "interactions", "admin")
-IMPLIED_TYPE = {
-    VOTES: EventType.VOTE,
-    RATINGS: EventType.RATING,
-    INTERACTIONS: EventType.INTERACTION,
-}
 _TYPES = {kind.label: kind for kind in EventType}
+_FORMS = {form.type: form for form in FORMS}
 _DEFAULTS = CommunitySettings()
 
 
@@ -61,80 +56,47 @@ class Decoder:
         now: float | None = None,
     ) -> tuple[str, Event]:
         """The same for a parsed object. A field that is `None` counts as absent."""
-        kind = _event_type(fields.get("type"), channel)
+        form = _form(fields, channel)
         community = values.parse_community(_optional(fields, "community", values.DEFAULT_COMMUNITY))
-        if kind in (EventType.SEED, EventType.PROFILE, EventType.ERASE):
-            event = _about_user(kind, fields)
-        else:
-            event = _between_users(kind, fields, self.settings(community))
+        event = _event(form, Context(fields, self.settings(community)))
         event.time = values.parse_time(_optional(fields, "time", time), now)
         event.id = values.parse_text(_optional(fields, "id", ""), "id")
         return community, event
 
 
-def _event_type(stated: object, channel: str) -> EventType:
-    implied = IMPLIED_TYPE.get(channel)
+def _form(fields: Mapping[str, Any], channel: str) -> Form:
+    stated = fields.get("type")
     if stated is None:
-        if implied is None:
+        if channel not in IMPLIED_TYPE:
             raise Rejected("missing_field", "type is missing")
-        return implied
+        return _FORMS[IMPLIED_TYPE[channel]]
     kind = _TYPES.get(stated) if isinstance(stated, str) else None
     if kind is None:
         raise Rejected(
             "unknown_type", f"type must be one of {', '.join(_TYPES)}, not {shown(stated)}"
         )
-    if implied not in (None, kind):
+    form = _FORMS[kind]
+    if channel in IMPLIED_TYPE and channel not in form.channels:
         raise Rejected("wrong_topic", f"the {channel} topic takes no {kind.label} events")
-    return kind
+    return form
 
 
-def _about_user(kind: EventType, fields: Mapping[str, Any]) -> Event:
-    event = Event(kind, values.parse_user(_required(fields, "user")))
-    if kind is EventType.SEED:
-        event.value = values.parse_weight(_required(fields, "weight"))
-    elif kind is EventType.PROFILE:
-        event.fields = values.parse_fields(_required(fields, "fields"))
+def _event(form: Form, context: Context) -> Event:
+    event = Event(form.type, "")
+    for name, rule, attribute, required, default in form.fields:
+        given = _optional(context.fields, name, default)
+        if given is None:
+            if required:
+                raise Rejected("missing_field", f"{name} is missing")
+            continue
+        value = PARSERS[rule](given, name, context)
+        if attribute:
+            setattr(event, attribute, value)
+        elif value is not None:
+            event.fields = {**(event.fields or {}), name: value}
+        if event.source == event.target:
+            raise Rejected("self_opinion", "source and target are the same user")
     return event
-
-
-def _between_users(
-    kind: EventType, fields: Mapping[str, Any], settings: CommunitySettings
-) -> Event:
-    event = Event(
-        kind,
-        values.parse_user(_required(fields, "source"), "source"),
-        values.parse_user(_required(fields, "target"), "target"),
-    )
-    if event.source == event.target:
-        raise Rejected("self_opinion", "source and target are the same user")
-    if kind is EventType.INTERACTION:
-        event.label = values.parse_text(_required(fields, "kind"), "kind")
-        kinds = settings.reputation.kinds
-        if event.label not in kinds:
-            raise Rejected(
-                "unknown_kind", f"kind must be one of {', '.join(kinds)}, not {shown(event.label)}"
-            )
-        event.value = values.parse_count(_optional(fields, "count", 1))
-        return event
-    value = values.parse_number(_required(fields, "value"), "value")
-    if kind is EventType.RATING:
-        scale = fields.get("scale")
-        event.value = values.map_rating(
-            value, settings.scale if scale is None else values.parse_scale(scale)
-        )
-    elif -1 <= value <= 1:
-        event.value = value
-        event.label = values.parse_text(_optional(fields, "item", ""), "item")
-    else:
-        raise Rejected("out_of_range", f"a vote's value must be from -1 to 1, not {value!r}")
-    return event
-
-
-def _required(fields: Mapping[str, Any], name: str) -> object:
-    value = fields.get(name)
-    if value is None:
-        raise Rejected("missing_field", f"{name} is missing")
-    return value
 
 
 def _optional(fields: Mapping[str, Any], name: str, default: object) -> object:

@@ -7,14 +7,13 @@ from typing import Any, NoReturn
 
 import msgspec
 
+from trustcore.events import field_names
 from trustcore.wire.rejected import Rejected, shown
 
-_FIELDS = (
-    *("type", "community", "time", "id", "source", "target", "value", "item", "scale"),
-    *("kind", "count", "user", "weight", "fields"),
-)
 # A struct, so that unknown fields are skipped without being built.
-_KNOWN = msgspec.json.Decoder(msgspec.defstruct("Known", [(name, Any, None) for name in _FIELDS]))
+_KNOWN = msgspec.json.Decoder(
+    msgspec.defstruct("Known", [(name, Any, None) for name in field_names()])
+)
 _STRING = re.compile(rb'"(?:[^"\\]|\\.?)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _SURROGATE = re.compile(rb"\\u[dD][89a-fA-F]")

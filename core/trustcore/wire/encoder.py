@@ -4,16 +4,15 @@ from typing import Any
 
 import msgspec
 
-from trustcore.events import Event, EventType
-from trustcore.wire.decoder import ADMIN, IMPLIED_TYPE
+from trustcore.events import FORMS, Event, EventType
 
 _LABELS = {kind: kind.label for kind in EventType}
-_CHANNELS = {kind: channel for channel, kind in IMPLIED_TYPE.items()}
-_VOTE, _RATING, _INTERACTION, _SEED, _PROFILE, _ERASE = EventType
+_FORMS = {form.type: form for form in FORMS}
 
 
 def channel_of(kind: EventType) -> str:
-    return _CHANNELS.get(kind, ADMIN)
+    """Where producers send events of this type."""
+    return _FORMS[kind].channels[0]
 
 
 def encode(community: str, event: Event, *, timed: bool = True) -> bytes:
@@ -26,26 +25,15 @@ def encode(community: str, event: Event, *, timed: bool = True) -> bytes:
 
 def to_fields(community: str, event: Event, timed: bool = True) -> dict[str, Any]:
     """The object that `encode` writes."""
-    kind = event.type
-    out: dict[str, Any] = {"type": _LABELS[kind], "community": community}
-    if kind >= _SEED:
-        out["user"] = event.source
-        if kind == _SEED:
-            out["weight"] = event.value
-        elif kind == _PROFILE:
-            out["fields"] = event.fields or {}
-    else:
-        out["source"] = event.source
-        out["target"] = event.target
-        if kind == _INTERACTION:
-            out["kind"] = event.label
-            out["count"] = int(event.value)
-        else:
-            out["value"] = event.value
-            if kind == _RATING:
-                out["scale"] = (-1, 1)
-            elif event.label:
-                out["item"] = event.label
+    out: dict[str, Any] = {"type": _LABELS[event.type], "community": community}
+    for name, rule, attribute, required, _ in _FORMS[event.type].fields:
+        value: Any = getattr(event, attribute) if attribute else (event.fields or {}).get(name, "")
+        if rule == "scale":
+            out[name] = (-1, 1)  # The value is mapped already.
+        elif rule == "count":
+            out[name] = int(value)
+        elif required or value != "":
+            out[name] = {} if value is None else value
     if timed:
         out["time"] = event.time
     if event.id:

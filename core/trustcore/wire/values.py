@@ -6,15 +6,15 @@ from collections.abc import Mapping
 from datetime import datetime
 from numbers import Integral, Real
 
-from trustcore.events import ProfileValue
+from trustcore.events import VALUE_RANGES, ProfileValue
 from trustcore.wire.rejected import Reason, Rejected, shown
 
 DEFAULT_COMMUNITY = "default"
 MAX_ID_BYTES = 256
 MAX_AHEAD = 86_400.0
 MILLISECONDS_ABOVE = 1e11
-MAX_COUNT = 10**9
-MIN_WEIGHT, MAX_WEIGHT = 1e-9, 1e9
+MAX_COUNT = int(VALUE_RANGES["count"][1])
+MIN_WEIGHT, MAX_WEIGHT = 1e-9, VALUE_RANGES["weight"][1]
 MAX_PROFILE_FIELDS = 128
 MAX_PROFILE_LIST = 1024
 MAX_PROFILE_TEXT_BYTES = 4096

@@ -15,7 +15,6 @@ from scipy import sparse
 
 from trustcore.community import Community
 from trustcore.polarity.reference import Problem, Solution
-from trustcore.results import CONFIDENCE, REPUTATION, TRUST
 from trustcore.storage.arrays import Array
 
 _REPEATS = 3
@@ -36,10 +35,9 @@ class Cold:
         source, target, share = community.interactions()
         self._contacts = sparse.csr_array((share, (source, target)), (users, users))
         self._cores = community.cores()
-        scores = community.scores()
         self.error = max(
-            self._distance(scores[:, TRUST], scores[:, CONFIDENCE]),
-            float(np.abs(scores[:, REPUTATION] - self._reputation()).max()),
+            self._distance(community.column("trust"), community.column("confidence")),
+            float(np.abs(community.column("reputation") - self._reputation()).max()),
         )
         """The community's largest error in trust, confidence or reputation."""
 

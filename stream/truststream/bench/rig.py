@@ -19,7 +19,6 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from trustcore.community import Community
 from trustcore.events import Event
-from trustcore.results import CONFIDENCE, REPUTATION, TRUST
 from trustcore.settings import CommunitySettings
 from truststream import embedded
 from truststream.client.producer import Producer
@@ -71,7 +70,10 @@ class Rig:
         for events in batches:
             exact.apply(events)
         exact.solve()
-        wanted, worst = exact.scores()[:, [TRUST, CONFIDENCE, REPUTATION]], 0.0
+        wanted, worst = (
+            np.column_stack([exact.column(name) for name in ("trust", "confidence", "reputation")]),
+            0.0,
+        )
         for start in range(0, len(wanted), 10_000):
             found = self.reader.get_many(exact.names[start : start + 10_000]).values()
             held = [(s.trust, s.confidence, s.reputation) if s else (9, 9, 9) for s in found]

@@ -7,6 +7,8 @@ only reads Redis.
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from trustcore.scores import fields_of
+from trustcore.settings import CommunitySettings
 from truststream.cli import options, output
 from truststream.client.records import Drop, Score, Status
 
@@ -41,8 +43,9 @@ def checked_status(reader: "Reader") -> Status | None:
 def emit_scores(scores: Sequence[tuple[str, Score | None]], *, as_json: bool) -> None:
     """One row a user. An unknown user's fields are empty."""
     fields = list(Score.__struct_fields__[1:])
-    if not any(score and score.social_trust is not None for _, score in scores):
-        fields.remove("social_trust")
+    usual = (*fields_of(CommunitySettings()), "window")
+    given = {f for _, score in scores for f in fields if getattr(score, f, None) is not None}
+    fields = [field for field in fields if field in usual or field in given]
     if output.is_terminal() and not as_json:
         fields.remove("window")
         if output.console().width < 100:  # The ids need room more than reputation's parts do.

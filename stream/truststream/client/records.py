@@ -3,14 +3,16 @@
 These are plain structs, with no I/O. Apps import them from `client.reader`.
 """
 
-from typing import Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
 import msgspec
 
-RankedBy = Literal["trust", "reputation", "social_trust"]
+from trustcore import scores
 
 
-class Score(msgspec.Struct, frozen=True):
+class _FirstFields(msgspec.Struct, frozen=True):
+    """The fields of `Score` that every release writes. Programs rely on their order."""
+
     user: str
     trust: float
     confidence: float
@@ -20,8 +22,34 @@ class Score(msgspec.Struct, frozen=True):
     history: float
     ratings_received: int
     window: int
-    social_trust: float | None = None
-    """None unless the community has turned SocialTrust on."""
+
+
+def _described(score: scores.Score) -> tuple[str, Any, Any]:
+    kind: Any = Annotated[
+        int if score.whole else float, msgspec.Meta(description=score.description)
+    ]
+    always = score.name in _FirstFields.__struct_fields__
+    return score.name, kind if always else kind | None, msgspec.NODEFAULT if always else None
+
+
+if TYPE_CHECKING:
+    RankedBy: TypeAlias = str
+
+    class Score(_FirstFields, frozen=True):
+        social_trust: float | None = None
+
+        def __getattr__(self, name: str) -> float | None: ...
+
+else:
+    RankedBy = Literal[scores.ranked()]
+    Score = msgspec.defstruct(
+        "Score",
+        [_described(score) for score in scores.declared().values()],
+        bases=(_FirstFields,),
+        module=__name__,
+        namespace={"__doc__": "A user's scores. One that the community does not publish is None."},
+        frozen=True,
+    )
 
 
 class Status(msgspec.Struct, frozen=True):

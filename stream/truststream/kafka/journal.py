@@ -114,7 +114,7 @@ def decode(
 ) -> Batch | Claim:
     """Raises `JournalError` for anything but a record of this version.
 
-    `unpack` takes over the decoding of long runs of events. See `trustcore.packed`.
+    `unpack` takes over the decoding of long runs of events. See `trustcore.batch.msgpack`.
     """
     if not raw:
         raise JournalError("a journal record is empty")

@@ -6,6 +6,7 @@ does not know.
 
 from collections.abc import Sequence
 
+from trustcore import scores
 from truststream.store.fence import Fence, fenced
 from truststream.store.writing import CHUNK
 
@@ -26,7 +27,7 @@ async def erase(fence: Fence, users: Sequence[str]) -> None:
         while last := await fence.run(_CHANGES, users=names, start=cursor, count=_ENTRIES_PER_CALL):
             cursor = f"({last.decode()}"
     for start in range(0, len(users), CHUNK):
-        await fence.run(_USERS, users=users[start : start + CHUNK])
+        await fence.run(_USERS, users=users[start : start + CHUNK], ranks=scores.ranked())
 
 
 async def mark_erased(fence: Fence, journal: str, position: int) -> None:

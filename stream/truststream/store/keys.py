@@ -42,7 +42,7 @@ class Keys:
         return f"{self.base}user:{user}"
 
     def rank(self, score: str) -> str:
-        """A sorted set of every user by `trust`, `reputation` or `social_trust`."""
+        """A sorted set of every user by a score that `trustcore.scores` declares as ranked."""
         return f"{self.base}rank:{score}"
 
     def history(self, user: str) -> str:

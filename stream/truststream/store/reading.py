@@ -11,6 +11,7 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from trustcore import scores
 from trustcore.results import Drop
 from truststream.store.fence import Fence, fenced
 from truststream.store.writing import CHUNK
@@ -25,12 +26,15 @@ async def users(
 ) -> AsyncIterator[tuple[list[str], NDArray[np.float64]]]:
     """Names, and a row of `fields` for each, with NaN for what is missing.
 
-    Also removes `social_trust` from Redis, once it has been turned off.
+    Also removes the scores that have been turned off from Redis.
     """
-    social = "social_trust" in fields
+    checked = {name: True for name in scores.ranked() if name in fields and name != "trust"}
+    retired = [name for name in scores.declared() if name not in fields]
     for first in itertools.count(0, CHUNK):
         last = first + CHUNK - 1
-        packed, text = await fence.run(_READ, first=first, last=last, fields=fields, social=social)
+        packed, text = await fence.run(
+            _READ, first=first, last=last, fields=fields, checked=checked, retired=retired
+        )
         names = msgspec.json.decode(packed, type=list[str])
         if names:
             yield names, np.array(text.split(), np.float64).reshape(len(names), len(fields))

@@ -8,13 +8,14 @@ import asyncio
 import math
 import time
 from collections import defaultdict, deque
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
 import msgspec
 import numpy as np
 
-from trustcore.results import REPUTATION, TRUST, Drop, Window
+from trustcore import scores as declared
+from trustcore.results import WATCHED, Drop, Window
 from trustcore.storage.arrays import Array
 from truststream.settings import Settings
 from truststream.store.fence import Fence, fenced
@@ -26,11 +27,9 @@ CHUNK = 1000
 _AHEAD = 5
 _WRITE = fenced("write")
 _CHECK = fenced("check")
-_RANKED = ("trust", "reputation", "social_trust")
-_PREVIOUS = ("trust", "reputation")
 
 
-def _order(window: Window, dropped: Collection[str]) -> Array:
+def _order(window: Window, trust: int, dropped: Collection[str]) -> Array:
     """The rows by falling trust, and then those with a drop, as they came.
 
     Each update of a sorted set then walks the nodes that the last one left in the CPU's cache,
@@ -38,7 +37,7 @@ def _order(window: Window, dropped: Collection[str]) -> Array:
     """
     if not window.changed:
         return np.zeros(0, np.intp)
-    keys = -window.scores[:, TRUST]
+    keys = -window.scores[:, trust]
     if dropped:
         keys[np.fromiter(map(dropped.__contains__, window.changed), np.bool_, len(keys))] = np.inf
     return np.argsort(keys, kind="stable")
@@ -47,15 +46,20 @@ def _order(window: Window, dropped: Collection[str]) -> Array:
 class Writer:
     """Writes one community. Every method raises `FenceLost` or `StoreError`."""
 
-    def __init__(
-        self, fence: Fence, settings: Settings, community: str, fields: Sequence[str], owner: str
-    ) -> None:
+    def __init__(self, fence: Fence, settings: Settings, community: str, owner: str) -> None:
         self.fence = fence
         self._settings = settings
-        self._fields = fields
-        self._ranks = [name for name in _RANKED if name in fields]
         self._owner = owner
         own = settings.community(community)
+        self._groups = declared.groups_of(own)
+        self._fields = declared.fields_of(own)
+        self._ranks = {
+            score.name: 1 << place
+            for place, group in enumerate(self._groups)
+            for score in group.scores
+            if score.ranked
+        }
+        """Each ranked score, and the bit of its group in `Window.groups`."""
         self._period = own.drops.period
         self._decimals = 6 if own.min_change >= 1e-4 else 12
         self._number: int | None = None
@@ -90,7 +94,7 @@ class Writer:
     async def check(self) -> None:
         """Raise `FenceLost` unless the status and ranks are as the last window left them."""
         if self._number is not None:
-            await self.fence.run(_CHECK, window=str(self._number), ranks=self._ranks)
+            await self.fence.run(_CHECK, window=str(self._number), ranks=list(self._ranks))
 
     def _calls(
         self, window: Window, number: int, is_live: Callable[[Drop], bool]
@@ -99,12 +103,14 @@ class Writer:
         drops: dict[str, list[Drop]] = defaultdict(list)
         for drop in window.drops:
             drops[drop.user].append(drop)
-        order = _order(window, drops)
+        order = _order(window, self._fields.index("trust"), drops)
         for start in range(0, max(len(order), 1), CHUNK):
             rows = order[start : start + CHUNK]
             users = [window.changed[row] for row in rows.tolist()]
             scores = window.scores[rows].reshape(len(rows), len(self._fields))
             previous = window.previous[rows]
+            groups = np.full(len(rows), -1) if window.groups is None else window.groups[rows]
+            layouts, layout_of = np.unique(groups, return_inverse=True)
             theirs = [drop for user in users for drop in drops.pop(user, ())] if drops else []
             closing = {}
             if start + CHUNK >= len(order):
@@ -115,11 +121,12 @@ class Writer:
                     window=str(number),
                     clock=repr(round(window.clock, 3)),
                     fields=self._fields,
-                    ranks={rank: self._moved(rank, scores, previous) for rank in self._ranks},
+                    ranks={
+                        rank: self._moved(rank, scores, previous, groups) for rank in self._ranks
+                    },
                     users=users,
-                    trust_only=[]
-                    if window.trust_only is None
-                    else window.trust_only[rows].tolist(),
+                    layouts=[self._layout(bits) for bits in layouts.tolist()],
+                    layout_of=(layout_of + 1).tolist(),
                     values=self._texts(scores),
                     previous=self._texts(previous),
                     drops=[self._entry(drop, is_live(drop)) for drop in theirs],
@@ -131,15 +138,26 @@ class Writer:
                 )
             )
 
-    def _moved(self, rank: str, scores: Array, previous: Array) -> list[int]:
+    def _layout(self, bits: int) -> dict[str, Any]:
+        """What to do for a user with these groups to write. Columns are counted from 1."""
+        groups = [group for place, group in enumerate(self._groups) if bits >> place & 1]
+        return {
+            "columns": [self._fields.index(s.name) + 1 for group in groups for s in group.scores],
+            "announced": any(group.announced for group in groups),
+        }
+
+    def _moved(self, rank: str, scores: Array, previous: Array, groups: Array) -> list[int]:
         """Whom to place in a rank, best first, counted from 1. The script adds new users itself.
 
         The first window places everyone, since it also repairs what a takeover found missing.
         """
         values = scores[:, self._fields.index(rank)]
         order = np.argsort(-values, kind="stable")
-        if self._number is not None and rank in _PREVIOUS:
-            order = order[(values != previous[:, _PREVIOUS.index(rank)])[order]]
+        if self._number is not None:
+            differs = (groups & self._ranks[rank]) != 0
+            if rank in WATCHED:
+                differs &= values != previous[:, WATCHED.index(rank)]
+            order = order[differs[order]]
         moved: list[int] = (order + 1).tolist()
         return moved
 
@@ -147,7 +165,9 @@ class Writer:
         """Who gets a point in their history: small moves would push a real fall out of it."""
         if not self._settings.history_length:
             return []
-        differs = scores[:, [TRUST, REPUTATION]].round(2) != previous.round(2)
+        differs = scores[:, [self._fields.index(name) for name in WATCHED]].round(
+            2
+        ) != previous.round(2)
         notable: list[int] = (np.flatnonzero(differs.any(axis=1)) + 1).tolist()
         return notable
 

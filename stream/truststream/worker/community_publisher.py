@@ -9,7 +9,7 @@ import time
 
 import numpy as np
 
-from trustcore.results import REPUTATION, TRUST, Window
+from trustcore.results import WATCHED, Window
 from truststream import metrics
 from truststream.store import erasing, reading
 from truststream.store.connection import StoreError
@@ -36,7 +36,7 @@ class CommunityPublisher:
         self._owned = owned
         self._journal = context.journal.layout.journal_id
         self.fence = Fence(context.redis, Keys(settings.prefix, owned.name), claim)
-        self.writer = Writer(self.fence, settings, owned.name, owned.community.fields, context.url)
+        self.writer = Writer(self.fence, settings, owned.name, context.url)
         self.reconciled = False
         self._unconverged = 0
 
@@ -76,7 +76,8 @@ class CommunityPublisher:
     def _take_back(self, window: Window) -> None:
         """Measure drops from the scores before this window, even if Redis comes back empty."""
         before = np.full_like(window.scores, np.nan)
-        before[:, [TRUST, REPUTATION]] = window.previous
+        fields = self._owned.community.fields
+        before[:, [fields.index(name) for name in WATCHED]] = window.previous
         self._owned.community.adopt(window.changed, before)
 
     def _report_unconverged(self) -> None:

@@ -8,11 +8,11 @@ import math
 from collections.abc import Sequence
 from operator import attrgetter
 
+from trustcore.batch.msgpack import EventColumns
 from trustcore.events import Event
-from trustcore.packed import Packed
 from trustcore.results import Drop
-from trustcore.texts import siphash
-from trustcore.texts.spans import Texts
+from trustcore.storage import siphash
+from trustcore.storage.texts import Texts
 from truststream.kafka.journal import HISTORY_AGE
 
 _SOURCE, _TARGET, _TIME = attrgetter("source"), attrgetter("target"), attrgetter("time")
@@ -38,7 +38,7 @@ class LiveDropFilter:
     def note(self, events: Sequence[Event], recorded: float) -> None:
         """`recorded` is the time of the events' Kafka records."""
         horizon = recorded - HISTORY_AGE
-        if isinstance(events, Packed):
+        if isinstance(events, EventColumns):
             live = events.columns.time >= horizon
             history = not live.all()
             if not self._full:

@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 import msgspec
 import xxhash
 
-from trustcore.admission import REFUSALS
+from trustcore.batch.msgpack import EventColumns, unpack
 from trustcore.community import Community
+from trustcore.community.admission import REFUSALS
 from trustcore.events import Event, EventType
-from trustcore.packed import Packed, unpack
 from trustcore.results import Snapshot
 from truststream import metrics
 from truststream.checkpoint.format import Header
@@ -115,7 +115,7 @@ class PartitionState:
         while parts:
             name, own = parts.popitem()
             for events, group in _groups(own):
-                if isinstance(events, Packed) and len(events) >= _LONG_FOLD:
+                if isinstance(events, EventColumns) and len(events) >= _LONG_FOLD:
                     yield True
                 self._apply(self.communities[name], events, group, replay)
                 yield None
@@ -186,10 +186,10 @@ class PartitionState:
 
 def _groups(parts: list[_Part]) -> Iterator[tuple[Sequence[Event], list[_Part]]]:
     """What to fold at once: runs that follow one another, and are all packed or all not."""
-    for packed, alike in groupby(parts, lambda part: isinstance(part.run.events, Packed)):
+    for packed, alike in groupby(parts, lambda part: isinstance(part.run.events, EventColumns)):
         group = list(alike)
         runs: list[Any] = [part.run.events for part in group]
-        yield Packed.join(runs) if packed else list(chain.from_iterable(runs)), group
+        yield EventColumns.join(runs) if packed else list(chain.from_iterable(runs)), group
 
 
 def _size(runs: list[Run]) -> int:

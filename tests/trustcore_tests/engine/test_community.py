@@ -6,6 +6,7 @@ from trustcore import events
 from trustcore.community import Community
 from trustcore.events import EventType, erase, interaction, profile, rating, seed, vote
 from trustcore.settings import CommunitySettings, ReputationSettings, SocialSettings
+from trustcore.wire import Rejected
 
 
 def folded(stream, **settings):
@@ -137,3 +138,34 @@ def test_window_says_whose_news_is_only_trust_and_confidence():
     window = community.window()
     flags = dict(zip(window.changed, window.trust_only, strict=True))
     assert (flags["bob"], flags["cy"]) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("bad", "reason", "words"),
+    [
+        (rating("a", "b", 5), "out_of_range", "5.0 is outside the scale"),
+        (vote("a", "b", -1.5), "out_of_range", "from -1 to 1"),
+        (interaction("a", "b", "poke", 0), "out_of_range", "count must be"),
+        (seed("a", 1e12), "out_of_range", "weight must be"),
+        (vote("a", "a", 1), "self_opinion", "same user"),
+        (vote(7, "7", 1), "self_opinion", "same user"),
+        (vote("a", "", 1), "bad_user", "target is empty"),
+        (erase(""), "bad_user", "user is empty"),
+        (vote(1.5, "b", 1), "bad_field", "source must be text or an integer"),
+        (vote("a", "b", 1, time=float("inf")), "bad_field", "finite"),
+    ],
+)
+def test_bad_event_is_named_and_nothing_before_it_is_folded(bad, reason, words):
+    community = Community()
+    with pytest.raises(Rejected, match=words) as refusal:
+        community.apply([*[vote("x", "y", 1)] * 5000, erase("z"), bad])
+    assert (refusal.value.reason, community.users, community.events) == (reason, 0, 0)
+
+
+def test_integer_ids_are_their_decimal_text():
+    community = folded(
+        [seed(0), vote(0, np.int64(7), 1, item=0, id=0), vote("0", "7", -1, item="0")]
+    )
+    assert (community.names, community.opinion(0, 1)) == (["0", "7"], -1)
+    assert community.score(7) == community.score("7")
+    assert community.apply([vote("0", "7", 1, item="0", id="0")]).repeats == 1

@@ -155,7 +155,7 @@ def test_score_that_wobbles_in_every_window_keeps_few_peaks_and_its_drops_on_tim
     trust = 1 - 0.28 * times / DAY + 0.001 * rng.standard_normal(len(times))
     trust[-1] = trust[-2] - 0.05
     for now, old, new in zip(times[1:], trust, trust[1:], strict=False):
-        falls = peaks.watch(user, np.array([[new, 0, 0]]), np.array([[old, 0]]), now)
+        falls = peaks.watch(user, np.array([[new, 0]]), np.array([[old, 0]]), now)
         assert len(falls.user) == (now == times[-1])
     assert falls.high[0] == pytest.approx(trust[times > now - DAY - 10].max(), abs=0.05 * 0.3)
     assert len(peaks.snapshot()["value"]) < 110

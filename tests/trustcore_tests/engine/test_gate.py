@@ -5,7 +5,7 @@ import pytest
 
 from trustcore.community import Community
 from trustcore.events import seed, vote
-from trustcore.polarity import audit, focus, lean, push, solver
+from trustcore.polarity import audit, bias, precision, push, solver
 
 GROUP = 200
 
@@ -19,14 +19,16 @@ def test_the_error_that_is_called_bearable_keeps_a_faint_target_within_the_toler
     community = Community()
     community.apply([seed("pro"), seed("con"), vote("pro", "critic", 1), vote("con", "critic", -1)])
     community.apply([vote("critic", "victim", -1e-6), vote("critic", "friend", 1)])
-    own, worst = community._solver, 0.0
+    own, worst = community.parts.solver, 0.0
     for opening in np.geomspace(1e-5, 3e-3, 80):
         community.apply([seed("con", (1.1 - opening) / (0.9 + opening))])
         community.solve()
-        focus.reassess(own.flow, own._graph.adjacency)
-        if need := own._rules["most_need"]:
+        precision.reassess(own.flow, own._graph.adjacency)
+        if need := own._rules["max_required"]:
             mass = own.readings["mass"][community.index("victim")]
-            masses = mass * np.maximum(1 + np.array([-1, 0, 1]) * lean.BEARABLE / need / opening, 0)
+            masses = mass * np.maximum(
+                1 + np.array([-1, 0, 1]) * bias.MAX_GATE_ERROR / need / opening, 0
+            )
             worst = max(worst, np.diff(np.cbrt(masses / (masses + own._rules["scale"]))).max())
     assert 0.0008 < worst < 0.0018
 
@@ -42,13 +44,13 @@ def critic_of_a_group():
     community = Community()
     community.apply([*events, vote("critic", "victim", -1)])
     community.solve()
-    community._solver._sweep(24, 10**9)
-    community._solver.solve(100)
+    community.parts.solver._sweep(24, 10**9)
+    community.parts.solver.solve(100)
     return community
 
 
 def test_a_group_that_leans_one_way_fails_the_audit_and_is_put_right(critic_of_a_group):
-    community, own = critic_of_a_group, critic_of_a_group._solver
+    community, own = critic_of_a_group, critic_of_a_group.parts.solver
     flow, graph, users = own.flow, own._graph.adjacency, len(community.names)
     critic, right = community.index("critic"), community.score("victim")["confidence"]
     assert right > 0.02
@@ -61,7 +63,7 @@ def test_a_group_that_leans_one_way_fails_the_audit_and_is_put_right(critic_of_a
     assert 0.7e-4 < estimate < 3e-4
     assert not audit.passes(flow, graph, audit.stack(), 10**6)
 
-    own._sweeper.lean = lambda *_: 0.0  # As when another group leans the other way.
+    own._sweeper.bias = lambda *_: 0.0  # As when another group leans the other way.
     own._checked_at = -np.inf
     assert own.solve(100)
     assert audit.estimate(flow, graph, audit.stack(), critic, 1e-4)[0] < estimate / 5

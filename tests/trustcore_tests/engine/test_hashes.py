@@ -6,16 +6,16 @@ import sys
 import pytest
 import xxhash
 
-from trustcore.texts import siphash, xxh3
-from trustcore.texts.spans import Texts
+from trustcore.storage import siphash
+from trustcore.storage.texts import Texts
 
 ALPHABET = "".join(chr(33 + (n * n + 7 * n) % 89) for n in range(300))
 TEXTS = [ALPHABET[size % 11 :][:size] for size in range(1, 280)] + ["é" * n for n in range(1, 70)]
 
 
-def test_xxh3_agrees_with_the_library_at_every_length():
+def test_each_text_has_the_hash_that_checkpoints_store():
     expected = [xxhash.xxh3_64_intdigest(text.encode()) for text in TEXTS]
-    assert xxh3.hashes(Texts.of(["", *TEXTS])).tolist() == [0, *expected]
+    assert Texts.of(["", *TEXTS]).hashes().tolist() == [0, *expected]
 
 
 @pytest.mark.skipif(sys.hash_info.algorithm != "siphash13", reason="Python has another hash")

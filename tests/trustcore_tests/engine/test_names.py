@@ -1,6 +1,6 @@
 from trustcore.community import Community
 from trustcore.events import erase, vote
-from trustcore.texts import siphash
+from trustcore.storage import siphash
 
 
 def test_names_with_one_hash_stay_apart_through_growth_and_erasure(monkeypatch):

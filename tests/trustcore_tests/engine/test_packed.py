@@ -1,4 +1,5 @@
 import math
+from unittest import mock
 
 import msgspec
 import numpy as np
@@ -6,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from trustcore.batch import to_columns, types_of
+from trustcore.batch.columns import to_columns, types_of
+from trustcore.batch.msgpack import EventColumns, unpack
 from trustcore.community import Community
 from trustcore.events import Event, EventType, erase, seed, vote
-from trustcore.packed import Packed, unpack
 from trustcore.settings import CommunitySettings, SocialSettings
 from truststream.bench.workloads import Graph
 
@@ -17,8 +18,16 @@ encode = msgspec.msgpack.encode
 TEXT = st.text(max_size=40) | st.sampled_from(["x" * 31, "x" * 32, "x" * 255, "é" * 128])
 NUMBER = st.floats(allow_nan=False, allow_infinity=False)
 TYPE = st.sampled_from([EventType.VOTE, EventType.RATING, EventType.INTERACTION])
-EVENT = st.builds(Event, TYPE, TEXT, TEXT.filter(bool), NUMBER, NUMBER, TEXT, TEXT, st.none())
+EVENT = st.builds(
+    Event, TYPE, TEXT.filter(bool), TEXT.filter(bool), NUMBER, NUMBER, TEXT, TEXT, st.none()
+)
 USUAL = [vote("ann", "zoë", 0.5, item="post", time=2.0, id="x" * 40)] * 16
+
+
+def unchecked_columns(events):
+    """The journal's events were checked at intake, so the scanner takes any values."""
+    with mock.patch("trustcore.batch.checks.check"):
+        return to_columns(events, types_of(events))
 
 
 def plain(columns) -> list:
@@ -31,7 +40,7 @@ def plain(columns) -> list:
 def test_the_columns_are_those_of_the_events(some):
     events = some * 16
     packed = unpack(encode(events))
-    assert plain(packed.columns) == plain(to_columns(events, types_of(events)))
+    assert plain(packed.columns) == plain(unchecked_columns(events))
     assert (list(packed), packed[1:3], len(packed)) == (events, events[1:3], len(events))
 
 
@@ -48,8 +57,8 @@ def test_damage_anywhere_has_the_outcome_that_it_has_in_msgspec():
             events = decode(raw)
         except (msgspec.DecodeError, UnicodeDecodeError):
             return "refused"
-        if isinstance(events, Packed):
-            assert plain(events.columns) == plain(to_columns(events[:], types_of(events)))
+        if isinstance(events, EventColumns):
+            assert plain(events.columns) == plain(unchecked_columns(events[:]))
         return encode(list(events))
 
     whole, reference = encode(USUAL), msgspec.msgpack.Decoder(list[Event]).decode
@@ -64,11 +73,11 @@ def test_a_community_folds_packed_events_as_it_folds_the_events():
     events = next(graph.mixed(6000))
     for number, event in enumerate(events):
         event.time, event.value = float(number), float(event.value)
-    events[7].type, events[7].label = EventType.INTERACTION, "no such kind"
+    events[7].type, events[7].label, events[7].value = EventType.INTERACTION, "no such kind", 1.0
     events += events[:50]
     chosen = CommunitySettings(max_users=190, social=SocialSettings(enabled=True, cycle=2500))
     outcomes = []
-    joined = Packed.join([unpack(encode(part)) for part in (events[:100], events[100:])])
+    joined = EventColumns.join([unpack(encode(part)) for part in (events[:100], events[100:])])
     for given_as in (events, joined):
         community = Community(chosen)
         community.apply([*graph.seeds(), erase("u3", time=3000)])

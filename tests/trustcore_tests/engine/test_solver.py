@@ -154,25 +154,25 @@ def test_error_shared_by_all_is_swept_away_once_a_user_cannot_bear_it():
     community = solved([*graph.seeds(), *graph.votes(slice(25_000))])
     for start in range(25_000, 25_020):
         step(community, *graph.votes(slice(start, start + 1)))
-    own, users = community._solver, len(community.names)
+    own, users = community.parts.solver, len(community.names)
     exact = reference.solve(users, *community.edges(), community.seeds())
 
     def excess():
         return own.flow.nodes["mass"][:users].sum() + 0.15 * own.seeds.sum() - exact.mass.sum()
 
-    before, measured = excess(), own._sweeper.lean(own.flow, own._graph.adjacency, users)
-    own._bearable_lean, own._checked_at = lambda: 2 * measured, -np.inf
+    before, measured = excess(), own._sweeper.bias(own.flow, own._graph.adjacency, users)
+    own._allowed_bias, own._checked_at = lambda: 2 * measured, -np.inf
     assert own.solve(sweeps=20)
     assert excess() == before
-    own._bearable_lean = lambda: measured / 20
+    own._allowed_bias = lambda: measured / 20
     assert own.solve(sweeps=20)
     assert abs(excess()) < 0.1 * abs(before)
 
 
 def test_lean_that_no_sweep_can_lower_does_not_hold_the_window_up():
     community = solved([seed("0"), *ring(9), vote("3", "7", -0.3)])
-    community._solver._bearable_lean = lambda: 0.0
-    community._solver._sweeper.lean = lambda *_: 1e-17
+    community.parts.solver._allowed_bias = lambda: 0.0
+    community.parts.solver._sweeper.bias = lambda *_: 1e-17
     step(community, vote("2", "5", 1))
     assert error(community) < 0.002
 

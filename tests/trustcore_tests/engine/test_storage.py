@@ -25,7 +25,7 @@ def test_every_table_has_a_row_for_every_user_as_a_community_grows():
     community = Community()
     for start in range(0, 60_000, 500):
         community.apply([vote("hub", str(user), 1) for user in range(start, start + 500)])
-        own, users = community._solver, len(community.names)
+        own, users = community.parts.solver, len(community.names)
         assert min(map(len, (*own.flow[:3], own.readings, own.judgements))) >= users
         assert min(map(len, (*own.flow[3:-1], own._tallied, own._judged))) * 64 >= users
 

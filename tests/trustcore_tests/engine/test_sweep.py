@@ -51,7 +51,7 @@ def test_patched_sweeps_match_a_cold_solve_in_every_window(always_sweeping, numb
             community.apply([seed(str(rng.integers(1, users)), rng.choice([-0.5, 0, 1e-3]))])
         if step == 12:
             community.apply([erase("3", time=-1)])
-    assert community._solver._sweeper._count > 0
+    assert community.parts.solver._sweeper._count > 0
 
 
 @pytest.mark.parametrize("sources", [[], [seed("u0")]], ids=["open", "closed"])
@@ -59,7 +59,7 @@ def test_a_run_cut_short_hands_back_exact_residuals(sources):
     graph, community = Graph.power_law(400), Community()
     community.apply([*sources, *graph.votes(slice(3900))])
     community.solve()
-    own, users = community._solver, len(community.names)
+    own, users = community.parts.solver, len(community.names)
     own._sweep(1, 0)
     community.apply(graph.votes(slice(3900, 3950)) + graph.churn(50, np.random.default_rng(0)))
     assert own._sweeper._count > 50

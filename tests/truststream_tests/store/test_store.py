@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from tests.support.owners import dump
-from trustcore.results import FIELDS, Drop, Window
+from trustcore.results import Drop, Window
+from trustcore.scores import fields_of
 from truststream.settings import Settings
 from truststream.store import erasing, reading
 from truststream.store.connection import StoreError
@@ -14,6 +15,8 @@ from truststream.store.keys import Keys
 from truststream.store.writing import CHUNK, Writer
 
 SAMPLE = Path(__file__).with_name("redis-schema-1.json")
+
+FIELDS = fields_of(Settings().defaults)
 
 
 def window(trust: dict[str, float], drops=(), clock: float = 100.0) -> Window:
@@ -28,7 +31,7 @@ async def holder(connection, prefix, claim: int = 0, **settings) -> Writer:
     fence = Fence(connection, Keys(prefix, "default"), claim)
     await fence.bid()
     await fence.take()
-    return Writer(fence, Settings(**settings), "default", FIELDS, "http://worker:8000")
+    return Writer(fence, Settings(**settings), "default", "http://worker:8000")
 
 
 async def write(writer: Writer, *arguments, **more) -> None:

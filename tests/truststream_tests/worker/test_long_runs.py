@@ -6,8 +6,8 @@ import msgspec
 import pytest
 
 from tests.support.owners import batch
+from trustcore.batch.msgpack import unpack
 from trustcore.events import erase, seed, vote
-from trustcore.packed import unpack
 from trustcore.results import Drop
 from trustcore.settings import CommunitySettings
 from truststream.checkpoint.format import Header

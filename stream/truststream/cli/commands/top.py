@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from trustcore.scores import ranked
 from truststream.cli import options, reading
 from truststream.client.records import RankedBy
 from truststream.errors import UserError
@@ -18,7 +19,7 @@ def top(
         int, typer.Option("--limit", "-n", metavar="N", min=1, help="How many users.")
     ] = 10,
     by: Annotated[
-        RankedBy, typer.Option(metavar="SCORE", help="`trust`, `reputation` or `social_trust`.")
+        RankedBy, typer.Option(metavar="SCORE", help=f"One of {', '.join(ranked())}.")
     ] = "trust",
     bottom: Annotated[bool, typer.Option("--bottom", help="Show the lowest instead.")] = False,
     offset: Annotated[int, typer.Option(metavar="N", min=0, help="Skip this many first.")] = 0,

@@ -2,7 +2,7 @@
 for _, user in ipairs(input.users) do
   redis.call('DEL', base .. 'user:' .. user, base .. 'history:' .. user)
   redis.call('ZREM', base .. 'announced', 'trust:' .. user, 'reputation:' .. user)
-  for _, rank in ipairs({'trust', 'reputation', 'social_trust'}) do
+  for _, rank in ipairs(input.ranks) do
     redis.call('ZREM', base .. 'rank:' .. rank, user)
   end
 end

@@ -1,22 +1,21 @@
--- A page of users as published. A missing field reads as nan.
+-- A page of users as published. A field reads as nan if it is missing, or the user is not in its rank.
+-- The fields of scores that have been turned off are removed on the way.
 local users = redis.call('ZRANGE', base .. 'rank:trust', input.first, input.last)
-local retired = false
-if not input.social then retired = redis.call('EXISTS', base .. 'rank:social_trust') == 1 end
-local values, count = {}, 0
+local retired = input.retired
+if #users == 0 or #retired == 0 then retired = nil end
+local values, count, fields = {}, 0, input.fields
 for _, user in ipairs(users) do
   local key = base .. 'user:' .. user
-  local row = redis.call('HMGET', key, unpack(input.fields))
-  if not redis.call('ZSCORE', base .. 'rank:reputation', user) then row[#row] = false end
-  if input.social and not redis.call('ZSCORE', base .. 'rank:social_trust', user) then
-    row[#row] = false
+  local row = redis.call('HMGET', key, unpack(fields))
+  for i, name in ipairs(fields) do
+    local sound = tonumber(row[i])
+      and (not input.checked[name] or redis.call('ZSCORE', base .. 'rank:' .. name, user))
+    values[count + i] = sound and row[i] or 'nan'
   end
-  for i = 1, #input.fields do
-    values[count + i] = tonumber(row[i]) and row[i] or 'nan'
-  end
-  count = count + #input.fields
-  if retired then
-    redis.call('HDEL', key, 'social_trust')
-    redis.call('ZREM', base .. 'rank:social_trust', user)
-  end
+  count = count + #fields
+  if retired then redis.call('HDEL', key, unpack(retired)) end
+end
+for _, name in ipairs(retired or {}) do
+  redis.call('ZREM', base .. 'rank:' .. name, unpack(users))
 end
 return {#users > 0 and cjson.encode(users) or '[]', table.concat(values, ' ')}

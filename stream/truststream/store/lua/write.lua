@@ -4,28 +4,39 @@ local window, fields, values, previous = input.window, input.fields, input.value
 local users, width, call = input.users, #fields, redis.call
 call('HSET', fence, 'window', window)
 
-local hash, column = {}, {}
-for i, name in ipairs(fields) do
-  hash[2 * i - 1], column[name] = name, i
+local column, every = {}, {}
+for i, name in ipairs(fields) do column[name], every[i] = i, i end
+local trust, reputation = column.trust, column.reputation
+
+-- Returns a function that sets these columns of a user's hash, and counts the fields it added.
+local function setter(columns)
+  local hash, size = {}, #columns
+  for i, at in ipairs(columns) do hash[2 * i - 1], hash[2 * i] = fields[at], '' end
+  hash[2 * size + 1], hash[2 * size + 2] = 'window', window
+  return function(key, row)
+    for i = 1, size do hash[2 * i] = values[row + columns[i]] end
+    return call('HSET', key, unpack(hash))
+  end
 end
-hash[2 * width + 1], hash[2 * width + 2] = 'window', window
-local trust, confidence, reputation = column.trust, column.confidence, column.reputation
-local trust_only = input.trust_only
+local set_all, layouts, layout_of = setter(every), input.layouts, input.layout_of
+for _, layout in ipairs(layouts) do
+  layout.set, layout.whole = setter(layout.columns), #layout.columns == width
+end
 
 local new, prefix, changes = {}, base .. 'user:', base .. 'changes'
 for n = 1, #users do
-  local user, row = users[n], (n - 1) * width
+  local user, row, layout = users[n], (n - 1) * width, layouts[layout_of[n]]
   local key = prefix .. user
-  -- HSET counts the fields that it had to add. If any were missing, the rest may be too.
-  local whole = not trust_only[n] or call('HSET', key, 'trust', values[row + trust],
-    'confidence', values[row + confidence], 'window', window) > 0
-  if whole then
-    for i = 1, width do hash[2 * i] = values[row + i] end
-    if call('HSET', key, unpack(hash)) > 0 then new[n] = true end
+  if layout.set(key, row) > 0 then
+    -- If any field was missing, the rest may be too.
+    if not layout.whole then set_all(key, row) end
+    new[n] = true
   end
-  call('XADD', changes, '*',
-    'user', user, 'trust', values[row + trust], 'reputation', values[row + reputation],
-    'previous_trust', previous[2 * n - 1], 'previous_reputation', previous[2 * n], 'window', window)
+  if layout.announced then
+    call('XADD', changes, '*',
+      'user', user, 'trust', values[row + trust], 'reputation', values[row + reputation],
+      'previous_trust', previous[2 * n - 1], 'previous_reputation', previous[2 * n], 'window', window)
+  end
 end
 call('XTRIM', changes, 'MAXLEN', '~', input.changes_length)
 

@@ -1,12 +1,12 @@
-"""Texts as spans of one buffer of UTF-8."""
+"""Many short texts as spans of one buffer of UTF-8, with no Python object for each."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
+from xxhash import xxh3_64_intdigest
 
 from trustcore.storage.arrays import Array
-from trustcore.storage.jit import inline
 
 _ERRORS = "surrogatepass"
 
@@ -32,16 +32,11 @@ class Texts(NamedTuple):
         data, spans = self.data, (self.starts[places].tolist(), self.stops[places].tolist())
         return [data[a:b].decode(errors=_ERRORS) for a, b in zip(*spans, strict=True)]
 
-
-@inline
-def word(data: bytes, at: int, size: int) -> np.uint64:
-    """The little-endian number in `size` bytes."""
-    value = np.uint64(0)
-    for byte in range(size):
-        value |= np.uint64(data[np.uint64(at + byte)]) << np.uint64(8 * byte)
-    return value
-
-
-@inline
-def rotated(value: np.uint64, bits: int) -> np.uint64:
-    return (value << np.uint64(bits)) | (value >> np.uint64(64 - bits))
+    def hashes(self) -> Array:
+        """The 64-bit XXH3 of each text, and 0 for an empty one. Checkpoints store these."""
+        given = np.flatnonzero(self.stops > self.starts)
+        spans = map(slice, self.starts[given].tolist(), self.stops[given].tolist())
+        hashes = np.zeros(len(self.starts), np.uint64)
+        found = map(xxh3_64_intdigest, map(self.data.__getitem__, spans))
+        hashes[given] = np.fromiter(found, np.uint64, len(given))
+        return hashes

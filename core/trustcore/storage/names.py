@@ -7,10 +7,10 @@ overlap. The index holds one half of the digest, and the other half confirms wha
 
 import numpy as np
 
+from trustcore.storage import siphash
 from trustcore.storage.arrays import Array, grown
 from trustcore.storage.index import KeyIndex
-from trustcore.texts import siphash
-from trustcore.texts.spans import Texts
+from trustcore.storage.texts import Texts
 
 _SLICE = 1 << 16
 

@@ -1,23 +1,23 @@
 """Measures the error that all scores share.
 
 A new vote moves one residual far, which is pushed, and many a little the other way, which are left.
-So the residuals come to *lean*, and everyone has a little too much. That is well within the
-tolerance, except where the gate magnifies it. A few sweeps remove it.
+So the residuals come to have one sign, and everyone has a little too much. That is well within the
+tolerance, except where the gate magnifies it. The solver then removes it with a few sweeps.
 """
 
 from trustcore.polarity.flow import Flow
-from trustcore.polarity.layout import Packed
+from trustcore.polarity.layout import SweepGraph
 from trustcore.storage.jit import kernel
 
-BEARABLE = 14
-"""Care times the error in a polarity. From about 25, a score may be outside the tolerance."""
+MAX_GATE_ERROR = 14
+"""Precision times the error in a polarity. From about 25, a score may be outside the tolerance."""
 
 
 @kernel
-def sums(flow: Flow, packed: Packed) -> tuple[float, float]:
+def sums(flow: Flow, copy: SweepGraph) -> tuple[float, float]:
     """The net and mass residuals that are on their way to the hubs."""
     net = mass = 0.0
-    for user, reach in enumerate(packed.reach):
+    for user, reach in enumerate(copy.reach):
         net += reach * flow.residuals[user].net
         mass += reach * flow.residuals[user].mass
     return net, mass

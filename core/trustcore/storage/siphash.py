@@ -11,7 +11,7 @@ import numpy as np
 
 from trustcore.storage.arrays import Array
 from trustcore.storage.jit import inline, kernel
-from trustcore.texts.spans import Texts, rotated, word
+from trustcore.storage.texts import Texts
 
 _State: TypeAlias = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 
@@ -20,14 +20,28 @@ _KEYED = _UNKEYED ^ np.frombuffer(2 * secrets.token_bytes(16), np.uint64)
 
 
 @inline
+def _word(data: bytes, at: int, size: int) -> np.uint64:
+    """The little-endian number in `size` bytes."""
+    value = np.uint64(0)
+    for byte in range(size):
+        value |= np.uint64(data[np.uint64(at + byte)]) << np.uint64(8 * byte)
+    return value
+
+
+@inline
+def _rotated(value: np.uint64, bits: int) -> np.uint64:
+    return (value << np.uint64(bits)) | (value >> np.uint64(64 - bits))
+
+
+@inline
 def _rounds(state: _State, count: int) -> _State:
     a, b, c, d = state
     for _ in range(count):
         a, c = a + b, c + d
-        b, d = rotated(b, 13) ^ a, rotated(d, 16) ^ c
-        a, c = rotated(a, 32) + d, c + b
-        b, d = rotated(b, 17) ^ c, rotated(d, 21) ^ a
-        c = rotated(c, 32)
+        b, d = _rotated(b, 13) ^ a, _rotated(d, 16) ^ c
+        a, c = _rotated(a, 32) + d, c + b
+        b, d = _rotated(b, 17) ^ c, _rotated(d, 21) ^ a
+        c = _rotated(c, 32)
     return a, b, c, d
 
 
@@ -44,8 +58,8 @@ def _digest(data: bytes, starts: Array, stops: Array, keyed: Array, out: Array) 
         state = keyed[0], keyed[1], keyed[2], keyed[3]
         rest = (stop - start) % 8
         for at in range(start, stop - rest, 8):
-            state = _absorb(state, word(data, at, 8))
-        last = word(data, stop - rest, rest) | np.uint64(stop - start) << np.uint64(56)
+            state = _absorb(state, _word(data, at, 8))
+        last = _word(data, stop - rest, rest) | np.uint64(stop - start) << np.uint64(56)
         a, b, c, d = _absorb(state, last)
         a, b, c, d = _rounds((a, b, c ^ np.uint64(0xFF), d), 3)
         out[0, place] = a ^ b ^ c ^ d

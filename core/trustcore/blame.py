@@ -1,4 +1,7 @@
-"""A note per user of the harm that events did them lately, from which a drop's cause is read."""
+"""The causes that a drop can have, and a note per user of the harm that events did them lately.
+
+The folds of opinions and ratings write the notes, and `trustcore.drops` reads them.
+"""
 
 from typing import Any
 

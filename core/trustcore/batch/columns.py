@@ -1,4 +1,8 @@
-"""Events as columns, which is how kernels take them."""
+"""The three shapes that a batch of events has on its way into a community.
+
+`Columns` hold the events as they were given. A `Batch` has one community's user indices in place
+of names. `Admitted` says which events count, and in which rows of the graphs.
+"""
 
 import functools
 from collections.abc import Mapping, Sequence
@@ -6,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from trustcore.batch import checks
 from trustcore.events import Event, EventType
+from trustcore.storage import siphash
 from trustcore.storage.arrays import Array
-from trustcore.texts import siphash, xxh3
-from trustcore.texts.spans import Texts
+from trustcore.storage.texts import Texts
 from trustcore.users import Users
 
 
@@ -38,7 +43,7 @@ class Batch(NamedTuple):
     time: Array
     kind: Array
     """An interaction's kind, or -1."""
-    item: Array
+    label: Array
     """A hash, or 0 for none; `id` likewise."""
     id: Array
     ignored: Array
@@ -56,6 +61,10 @@ class Admitted(NamedTuple):
     pair: Array
     """The row in the index of opinions or, for an interaction, of interactions."""
     ballot: Array
+    """The row of a vote on an item, or -1."""
+
+    def between(self, start: int, stop: int) -> "Admitted":
+        return Admitted(*(column[start:stop] for column in self))
 
 
 def types_of(events: Sequence[Event]) -> Array:
@@ -63,16 +72,20 @@ def types_of(events: Sequence[Event]) -> Array:
 
 
 def to_columns(events: Sequence[Event], types: Array) -> Columns:
+    """Raises TypeError if an id is not text, and `Rejected` for an event that no decoder makes."""
     size = len(events)
-    names = [event.source for event in events]
-    names += [event.target or event.source for event in events]
+    names = Texts.of([event.source for event in events] + [event.target for event in events])
     time = np.fromiter([event.time for event in events], np.float64, size)
     value = np.fromiter([event.value for event in events], np.float64, size)
-    if not (np.isfinite(time).all() and np.isfinite(value).all()):
-        raise ValueError("an event's time and value must be finite numbers")
-    texts = Texts.of(names)
-    labels, ids = _hashes([e.label for e in events]), _hashes([e.id for e in events])
-    return Columns(types, texts, siphash.digests(texts), value, time, labels, ids)
+    labels, ids = Texts.of([e.label for e in events]), Texts.of([e.id for e in events])
+
+    starts, stops = names.starts.reshape(2, -1), names.stops.reshape(2, -1)
+    unnamed = starts == stops
+    if unnamed.any():
+        starts[unnamed], stops[unnamed] = starts[::-1][unnamed], stops[::-1][unnamed]
+    digests = siphash.digests(names)
+    checks.check(events, types, unnamed, digests, value, time)
+    return Columns(types, names, digests, value, time, labels.hashes(), ids.hashes())
 
 
 def to_batch(columns: Columns, users: Users, kinds: Mapping[str, int]) -> tuple[Batch, list[str]]:
@@ -93,10 +106,6 @@ def to_batch(columns: Columns, users: Users, kinds: Mapping[str, int]) -> tuple[
     return Batch(types, source, target, value, time, kind, labels, ids, ignored), unknown
 
 
-def _hashes(texts: list[str]) -> Array:
-    return xxh3.hashes(Texts.of(texts)) if any(texts) else np.zeros(len(texts), np.uint64)
-
-
 @functools.cache
 def _hash_of_kind(name: str) -> np.uint64:
-    return np.uint64(_hashes([name])[0])
+    return np.uint64(Texts.of([name]).hashes()[0])

@@ -1,6 +1,8 @@
-"""A MessagePack array of events, read straight into columns.
+"""Reads a MessagePack array of events, as the journal holds it, straight into columns.
 
-Making an `Event` of each, and then columns of those, costs more than all the rest of a fold.
+Making an `Event` of each, and then columns of those, costs more than all the rest of a fold:
+`truststream bench decoding` measures it. The scanner knows only the usual shape of votes, ratings
+and interactions. It leaves an array with any other event, or any other field, to msgspec.
 """
 
 import functools
@@ -11,12 +13,12 @@ from typing import Self, overload
 import msgspec
 import numpy as np
 
-from trustcore.batch import Columns
+from trustcore.batch.columns import Columns
 from trustcore.events import Event, EventType, vote
+from trustcore.storage import siphash
 from trustcore.storage.arrays import Array
 from trustcore.storage.jit import inline, kernel
-from trustcore.texts import siphash, xxh3
-from trustcore.texts.spans import Texts
+from trustcore.storage.texts import Texts
 
 _NIL, _FLOAT, _STR_8, _STR_16, _ARRAY_16, _ARRAY_32 = 0xC0, 0xCB, 0xD9, 0xDA, 0xDC, 0xDD
 _SHORT_ARRAY, _SHORT_STR = 0x90, 0xA0
@@ -25,7 +27,7 @@ _SOURCE, _TARGET, _LABEL, _ID = range(4)
 _decode = msgspec.msgpack.Decoder(list[Event]).decode
 
 
-class Packed(Sequence[Event]):
+class EventColumns(Sequence[Event]):
     """Votes, ratings and interactions. A community folds `columns`; other uses make the events."""
 
     def __init__(self, arrays: list[bytes], columns: Columns) -> None:
@@ -105,7 +107,7 @@ def _scan(raw: bytes, at: int, types: Array, bits: Array, spans: Array, wide: Ar
                     return False
                 bits[column, event], at = _number(raw, at + 1, 8), at + 9
             start, at = _text(raw, at)
-            if at >= len(raw) or (field == _TARGET and at == start):
+            if at >= len(raw) or (field <= _TARGET and at == start):
                 return False
             seen = 0
             for byte in range(start, at):
@@ -119,11 +121,11 @@ def _scan(raw: bytes, at: int, types: Array, bits: Array, spans: Array, wide: Ar
 
 
 def unpack(raw: bytes) -> Sequence[Event]:
-    """What msgspec decodes as a list of events, and with its errors, but `Packed` if it can be.
+    """The events that msgspec would decode, or its errors, but as `EventColumns` if they can be.
 
     >>> events = unpack(msgspec.msgpack.encode([vote("ann", "bob", 1.0)] * 20))
     >>> type(events).__name__, len(events), events[0].target
-    ('Packed', 20, 'bob')
+    ('EventColumns', 20, 'bob')
     """
     header = {_ARRAY_16: 3, _ARRAY_32: 5}.get(raw[0]) if raw else None
     if header is None or not 0 < (size := int.from_bytes(raw[1:header])) < len(raw):
@@ -136,9 +138,11 @@ def unpack(raw: bytes) -> Sequence[Event]:
     if wide.any():
         b" ".join(map(raw.__getitem__, map(slice, *spans[:, wide].tolist()))).decode()
     names = Texts(raw, *spans[:, :_LABEL].reshape(2, -1).copy())
-    labels, ids = (xxh3.hashes(Texts(raw, *spans[:, field])) for field in (_LABEL, _ID))
+    labels, ids = (Texts(raw, *spans[:, field]).hashes() for field in (_LABEL, _ID))
     value, time = numbers
-    return Packed([raw], Columns(types, names, siphash.digests(names), value, time, labels, ids))
+    return EventColumns(
+        [raw], Columns(types, names, siphash.digests(names), value, time, labels, ids)
+    )
 
 
 def warm_up() -> None:

@@ -1,0 +1,1 @@
+"""Events as columns of numbers, which is how compiled code takes them."""

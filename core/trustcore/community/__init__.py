@@ -1,0 +1,303 @@
+"""One community: events go in, and each window says whose scores changed and who dropped.
+
+`Community` is the engine's public face, which the worker, the files and the evaluation all use. It
+is thin: `parts` holds the state, `fold` changes it, and `snapshots` copies it out and in.
+"""
+
+import importlib
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+
+from trustcore import events
+from trustcore.batch import msgpack
+from trustcore.community import snapshots
+from trustcore.community.fold import fold
+from trustcore.community.parts import Parts
+from trustcore.events import Event
+from trustcore.graph.opinions import MILLION
+from trustcore.profiles import Profile
+from trustcore.results import WATCHED, Applied, Snapshot, Window
+from trustcore.settings import CommunitySettings
+from trustcore.storage.arrays import Array
+from trustcore.wire import parse_user
+
+
+class Community:
+    """Computes one community's scores. It is not thread-safe. The heavy parts release the GIL.
+
+    Scores are as of the last `solve` or `window`. Queries about the graphs take a user's index.
+
+    >>> from trustcore.events import seed, vote
+    >>> forum = Community()
+    >>> _ = forum.apply([seed("ann"), vote("ann", "bob", 1), vote("ann", "troll", -1)])
+    >>> window = forum.window()
+    >>> window.changed, round(forum.score("bob")["trust"], 2)
+    (['ann', 'bob', 'troll'], 0.95)
+    >>> [(drop.user, drop.score, drop.cause_user) for drop in window.drops]
+    [('troll', 'trust', 'ann')]
+    """
+
+    def __init__(self, settings: CommunitySettings | None = None) -> None:
+        self.settings = settings or CommunitySettings()
+        self.parts = Parts(self.settings)
+        """For the engine's own modules. Its shape may change in any release."""
+        self.fields = self.parts.table.fields
+        """The names of the scores, in the order of the columns of `scores`."""
+        self._sweeps = self.settings.max_sweeps
+        self._unsolved = self._unpublished = True
+
+    # Folding and solving
+
+    def apply(self, events: Sequence[Event]) -> Applied:
+        """Fold events in order. An integer id stands for its decimal text.
+
+        Raises `Rejected`, a ValueError, and folds nothing if an event has a value out of range, a
+        time that is not finite, no user, or the same user at both ends.
+        """
+        applied = fold(self.parts, events)
+        if applied.counts:
+            self._unsolved = self._unpublished = True
+        return applied
+
+    def solve(self) -> None:
+        """Bring every score up to date, however much work that is, and publish nothing."""
+        self._converge(1e18)
+
+    def _converge(self, sweeps: float) -> bool:
+        parts = self.parts
+        parts.solver.work = 0
+        if self._unsolved and parts.solver.solve(sweeps):
+            parts.contacts.read_out()
+            for block in parts.table.blocks.values():
+                if block.group.module:
+                    importlib.import_module(block.group.module).read_out(self, block)
+            self._unsolved = False
+        return not self._unsolved
+
+    # Publishing
+
+    @property
+    def pending(self) -> bool:
+        """Whether `window` has anything to do."""
+        return self._unpublished
+
+    def window(self) -> Window:
+        """Solve, and hand over the users who moved by `min_change`, taking them as published.
+
+        A window that hits the work cap hands over nothing. The next goes on from there with twice
+        the cap, so that a steady stream of events cannot hold scores back for ever.
+        """
+        parts = self.parts
+        converged = self._converge(self._sweeps)
+        self._sweeps = self.settings.max_sweeps if converged else 2 * self._sweeps
+        totals = converged, self.events, self.users, self.clock, self.open
+        if not converged:
+            nobody = np.zeros((0, len(self.fields))), np.zeros((0, len(WATCHED)))
+            return Window(*totals, [], *nobody, [], [], parts.solver.work)
+        users, scores, previous, groups = parts.table.publish(parts.users.alive)
+        watched = scores.take([self.fields.index(name) for name in WATCHED], axis=1)
+        erased, parts.erased = list(parts.erased), {}
+        self._unpublished = False
+        return Window(
+            *totals,
+            changed=parts.users.named(users),
+            scores=scores,
+            previous=previous,
+            erased=erased,
+            drops=parts.drops.find(users, watched, previous, self.clock, self.names),
+            work=parts.solver.work,
+            trust_only=groups == 1 << list(parts.table.blocks).index("trust"),
+            groups=groups,
+        )
+
+    def forget_published(self) -> None:
+        """Assume that the store holds nobody and announced no drop, until told otherwise.
+
+        The last published scores stay as the level that drops are measured from. The caller must
+        itself remove erased users from the store before adopting its rows.
+        """
+        self.parts.table.forget_published()
+        self.parts.drops.peaks.forget_drops()
+        self.parts.erased.clear()
+        self._unpublished = True
+
+    def adopt(self, names: Sequence[str], values: Array) -> list[str]:
+        """After `forget_published`: take rows that the store holds, with NaN for a missing field.
+
+        Changes and drops are then measured from those rows. Returns the names that are not users.
+        """
+        indices, unknown = self.parts.users.look_up(list(names))
+        known = indices >= 0
+        rows = np.asarray(values, np.float64).reshape(len(names), len(self.fields))
+        self.parts.table.adopt(indices[known], rows[known])
+        return unknown
+
+    def adopt_drop(self, name: str, score: str, time: float) -> None:
+        """Take note of a drop that the store has already announced."""
+        if (user := self.index(name)) is not None:
+            self.parts.drops.peaks.mark(user, WATCHED.index(score), time)
+
+    # Saving
+
+    def snapshot(self) -> Snapshot:
+        """The folded state and the record of drops, in arrays that later events do not touch."""
+        return snapshots.take(self.parts)
+
+    @classmethod
+    def restore(cls, settings: CommunitySettings, snapshot: Snapshot) -> Self:
+        """Raises ValueError for a newer version, or if a setting that shapes the state differs."""
+        community = cls(settings)
+        snapshots.restore(community.parts, snapshot)
+        return community
+
+    # The community as a whole
+
+    @property
+    def events(self) -> int:
+        """Events that count: everything but repeats and refusals."""
+        return self.parts.events
+
+    @property
+    def erasures(self) -> int:
+        return self.parts.erasures
+
+    @property
+    def users(self) -> int:
+        return self.parts.users.count
+
+    @property
+    def edge_count(self) -> int:
+        """What counts against `max_edges`."""
+        return self.parts.admission.edges
+
+    @property
+    def clock(self) -> float:
+        """The newest time among votes, ratings and interactions, or 0 before the first."""
+        return self.parts.admission.clock
+
+    @property
+    def open(self) -> bool:
+        """Whether there is no source of trust, so that every account has a say."""
+        return self.parts.solver.open
+
+    # Users and their scores
+
+    @property
+    def names(self) -> list[str]:
+        """By index. An erased user's name is empty. Do not change the list."""
+        return self.parts.users.names
+
+    def index(self, name: str | int) -> int | None:
+        return self.parts.users.index(name if isinstance(name, str) else parse_user(name))
+
+    def alive(self) -> Array:
+        """By index: whether the user has not been erased."""
+        return self.parts.users.alive.copy()
+
+    def was_erased(self, name: str) -> float | None:
+        """The time of the name's tombstone, if it has one."""
+        return self.parts.users.tombstone(name)
+
+    @property
+    def newcomer(self) -> Array:
+        """The scores that a user starts from, in the order of `fields`."""
+        return self.parts.table.newcomer
+
+    def score(self, name: str | int) -> dict[str, float] | None:
+        """One user's scores by name, or None for an unknown user."""
+        if (user := self.index(name)) is None:
+            return None
+        return dict(zip(self.fields, self.parts.table.rows([user])[0].tolist(), strict=True))
+
+    def scores(self, indices: Array | None = None) -> Array:
+        """A row per user, in the order of `fields`."""
+        return self.parts.table.rows(slice(None) if indices is None else indices)
+
+    def column(self, field: str, indices: Array | None = None) -> Array:
+        """One score of these users, or of all by index."""
+        values = self.parts.table.column(field)
+        return values.copy() if indices is None else values[indices]
+
+    def profile(self, user: int) -> Profile:
+        """The fields of the user's last profile event. Do not change them."""
+        return self.parts.profiles.get(user)
+
+    def profile_range(self, field: str) -> float:
+        """The largest value of a numeric field, less the smallest."""
+        return self.parts.profiles.range(field)
+
+    # Opinions, and the trust that follows
+
+    def seeds(self) -> Array:
+        """By index: the weights that seed events gave."""
+        return self.parts.solver.seeds.copy()
+
+    def edges(self) -> tuple[Array, Array, Array]:
+        """Source, target and w of every opinion that is not 0."""
+        return self.parts.opinions.edges()
+
+    def opinions_of(self, user: int) -> tuple[Array, Array]:
+        """The opinions that a user holds: their targets, and w."""
+        return self.parts.opinions.held_by(user)
+
+    def opinions_on(self, user: int) -> tuple[Array, Array]:
+        """The opinions held of a user: their sources, and w."""
+        return self.parts.opinions.held_of(user)
+
+    def opinion(self, source: int, target: int) -> float:
+        return self.parts.opinions.weight(source, target)
+
+    def opinion_totals(self, indices: Array) -> Array:
+        """Σ|w| over each user's opinions."""
+        totals: Array = self.parts.opinions.graph.totals[indices] / MILLION
+        return totals
+
+    def polarity(self, indices: Array) -> dict[str, Array]:
+        """The terms behind trust.
+
+        `net` and `mass` include `base`, the (1 − d)·e term, even where it is implicit. `weighed`
+        is Σ|standing| over those whom the user has an opinion of.
+        """
+        return self.parts.solver.terms(indices)
+
+    # Ratings and interactions, and the reputation that follows
+
+    def ratings(self) -> tuple[Array, Array, Array, Array]:
+        """Source, target, count and sum of the ratings of every pair that has any."""
+        return self.parts.opinions.rated_pairs()
+
+    def mean_rating(self, source: int, target: int) -> float | None:
+        return self.parts.opinions.mean_rating(source, target)
+
+    def interactions_of(self, user: int) -> tuple[Array, Array]:
+        """The users whom this one interacted with, in order of index, and IR for each."""
+        return self.parts.contacts.shares_of(user)
+
+    def interactions(self) -> tuple[Array, Array, Array]:
+        """Source, target and share of IR, for every pair and kind of interaction."""
+        return self.parts.contacts.shares()
+
+    def cores(self) -> Array:
+        """By index: reputation before contacts count."""
+        return self.parts.ratings.users["core"][: len(self.names)].copy()
+
+    def reputation_parts(self, user: int) -> dict[str, float]:
+        """The terms behind reputation."""
+        return self.parts.contacts.terms(user)
+
+
+def warm_up() -> None:
+    """Compile every kernel, or load it from numba's cache, so that no window waits for that."""
+    msgpack.warm_up()
+    community = Community()
+    ring = [events.vote("a", "b", 1, item="post", id="1"), events.vote("b", "a", 1)]
+    community.apply([events.seed("a"), *ring])
+    community.window()
+    community.apply([events.rating("a", "c", -1), events.interaction("b", "c", "like")])
+    community.window()
+    community.reputation_parts(0)
+    community.parts.solver.warm_up()
+    community.apply([events.erase("c")])
+    Community.restore(community.settings, community.snapshot()).window()

@@ -1,0 +1,81 @@
+"""Copies a community's folded state into plain arrays, and back. Checkpoints store the result.
+
+Each array is named `part.field`. Whatever can be worked out again is left out.
+"""
+
+from typing import Any, Protocol
+
+from trustcore.community.parts import Parts
+from trustcore.results import Snapshot
+from trustcore.storage.arrays import Array
+
+VERSION = 1
+
+
+class _Saved(Protocol):
+    def snapshot(self) -> dict[str, Array]: ...
+    def restore(self, saved: dict[str, Array], /) -> None: ...
+
+
+def take(parts: Parts) -> Snapshot:
+    alive = parts.users.alive
+    saved = {name: part.snapshot() for name, part in _plain_parts(parts).items()}
+    saved["users"] = parts.users.snapshot()
+    saved["opinions"] = parts.opinions.snapshot(alive)
+    saved["contacts"] = parts.contacts.snapshot(alive)
+    saved["admission"] = parts.admission.snapshot()
+    meta = {
+        "version": VERSION,
+        "events": parts.events,
+        "erasures": parts.erasures,
+        "fold_settings": parts.settings.fold_settings(),
+    }
+    arrays = {f"{part}.{name}": array for part in saved for name, array in saved[part].items()}
+    return Snapshot(meta, arrays)
+
+
+def restore(parts: Parts, snapshot: Snapshot) -> None:
+    """Fill new parts. Raises ValueError as `Community.restore` does."""
+    meta = snapshot.meta
+    if meta["version"] != VERSION:
+        raise ValueError(f"snapshot version {meta['version']} needs a newer truststream")
+    if changed := _differences(meta["fold_settings"], parts.settings.fold_settings()):
+        raise ValueError(f"the state was folded under other settings: {'; '.join(changed)}")
+
+    def saved(part: str) -> dict[str, Array]:
+        found = ((name.partition("."), array) for name, array in snapshot.arrays.items())
+        return {field: array for (owner, _, field), array in found if owner == part}
+
+    parts.events, parts.erasures = meta["events"], meta["erasures"]
+    parts.users.restore(saved("users"))
+    parts.grow()
+    parts.opinions.restore(saved("opinions"))
+    parts.contacts.restore(saved("contacts"))
+    parts.admission.restore(saved("admission"), parts.users.alive)
+    for name, part in _plain_parts(parts).items():
+        part.restore(saved(name))
+    parts.read_out_social()
+
+
+def _plain_parts(parts: Parts) -> dict[str, _Saved]:
+    """Those that need nothing but their own arrays, once the users and the graphs are in place."""
+    plain: dict[str, _Saved] = {
+        "profiles": parts.profiles,
+        "ratings": parts.ratings,
+        "polarity": parts.solver,
+        "published": parts.table,
+        "peaks": parts.drops.peaks,
+    }
+    if parts.social is not None:
+        plain["social"] = parts.social
+    return plain
+
+
+def _differences(old: Any, new: Any, path: str = "") -> list[str]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        return [
+            difference
+            for name in sorted(old.keys() | new.keys())
+            for difference in _differences(old.get(name), new.get(name), f"{path}.{name}")
+        ]
+    return [] if old == new else [f"{path[1:]} was {old!r} and is now {new!r}"]

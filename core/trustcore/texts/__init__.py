@@ -1,1 +1,0 @@
-"""Many short texts in one buffer, and their hashes, with no Python object for each."""
