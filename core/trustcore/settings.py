@@ -131,6 +131,8 @@ class SocialSettings(_Section, frozen=True, kw_only=True):
 class CommunitySettings(_Section, frozen=True, kw_only=True):
     scale: tuple[float, float] = (-1.0, 1.0)
     """The range of ratings that name none of their own."""
+    placeholder_ids: frozenset[str] = frozenset({"[deleted]", "[removed]"})
+    """Ids that stand for many people. New input that names one is refused, except to erase it."""
     tolerance: float = 0.002
     min_change: float = 0.001
     max_sweeps: float = 200.0
@@ -149,6 +151,8 @@ class CommunitySettings(_Section, frozen=True, kw_only=True):
         low, high = self.scale
         if not (low < high and math.isfinite(high - low)):
             raise ValueError(f"scale must be [min, max] with min below max, not [{low}, {high}]")
+        if "" in self.placeholder_ids:
+            raise ValueError("placeholder_ids cannot hold an empty id, which is always refused")
         self._within(1e-12, 0.1, "tolerance")
         self._within(0, 1, "min_change")
         self._within(1e-6, 1e9, "max_sweeps")

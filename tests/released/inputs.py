@@ -23,7 +23,7 @@ EVENTS = [
     [],
     {**_VOTE, "type": "wink"},
     {**_VOTE, "value": None},
-    {**_VOTE, "value": "1"},
+    {**_VOTE, "value": "one"},
     {**_VOTE, "value": 2},
     {**_VOTE, "source": ""},
     {**_VOTE, "target": "ann"},

@@ -34,7 +34,7 @@ def test_the_settings_page_lists_every_setting_with_its_default_and_no_other():
     assert listed.keys() == actual.keys()
     for name, text in listed.items():
         stated = tomllib.loads(f"value = {text}")["value"] if text else None
-        value = actual[name]
+        value = sorted(actual[name]) if isinstance(actual[name], frozenset) else actual[name]
         numbers = isinstance(value, dict | tuple)
         assert stated == (pytest.approx(value, abs=1e-4) if numbers else value), name
 

@@ -19,6 +19,8 @@ from trustcore.wire.values import (
     parse_community,
     parse_time,
     parse_user,
+    refuse_placeholder,
+    refuse_placeholders,
 )
 
 __all__ = [
@@ -41,5 +43,7 @@ __all__ = [
     "parse_document",
     "parse_time",
     "parse_user",
+    "refuse_placeholder",
+    "refuse_placeholders",
     "to_fields",
 ]

@@ -108,7 +108,8 @@ def decode_many(
         types = {None: implied, implied.label: implied} if implied.label in types else {}
     latest = min(now + values.MAX_AHEAD, values.MILLISECONDS_ABOVE)
     max_bytes, max_depth, map_rating = decoder.max_bytes, decoder.max_depth, values.map_rating
-    milliseconds_above, flat = values.MILLISECONDS_ABOVE, True
+    milliseconds_above, microseconds_above = values.MILLISECONDS_ABOVE, values.MICROSECONDS_ABOVE
+    flat = True
 
     for record in records:
         raw = record.value
@@ -130,11 +131,13 @@ def decode_many(
             time = common.time
             if time is None:
                 time = record.timestamp / 1000
-            elif isinstance(time, str):
+            elif isinstance(time, str) or time > microseconds_above:
                 time = values.parse_time(time)
             elif time > milliseconds_above:
                 time /= 1000
             if source == target or not 0.0 <= time <= latest:
+                raise ValueError
+            if source in settings.placeholder_ids or target in settings.placeholder_ids:
                 raise ValueError
             value, label = common.value, ""
             if kind is _VOTE:
@@ -158,6 +161,7 @@ def decode_many(
             stamp = record.timestamp / 1000 if record.timestamp >= 0 else now
             try:
                 name, event = decoder.decode(raw, channel, time=stamp, now=now)
+                values.refuse_placeholders(event, decoder.settings(name).placeholder_ids)
             except Rejected as error:
                 # A new exception: the raised one holds the record through its traceback.
                 result.rejected.append((record.offset, Rejected(error.reason, error.detail)))

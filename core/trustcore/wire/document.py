@@ -9,10 +9,12 @@ import msgspec
 
 from trustcore.events import field_names
 from trustcore.wire.rejected import Rejected, shown
+from trustcore.wire.values import read_float
 
 # A struct, so that unknown fields are skipped without being built.
 _KNOWN = msgspec.json.Decoder(
-    msgspec.defstruct("Known", [(name, Any, None) for name in field_names()])
+    msgspec.defstruct("Known", [(name, Any, None) for name in field_names()]),
+    float_hook=read_float,
 )
 _STRING = re.compile(rb'"(?:[^"\\]|\\.?)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
@@ -39,7 +41,9 @@ def parse_document(raw: bytes | None, max_bytes: int, max_depth: int) -> dict[st
         # Half a surrogate pair is what JavaScript leaves when it cuts text through an emoji.
         # msgspec refuses it anywhere, but it only matters in a field that is used.
         try:
-            document = json.loads(raw.decode(), parse_constant=_refuse_constant)
+            document = json.loads(
+                raw.decode(), parse_float=read_float, parse_constant=_refuse_constant
+            )
         except ValueError:
             pass
         else:

@@ -2,17 +2,17 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from datetime import datetime
 from numbers import Integral, Real
 
-from trustcore.events import VALUE_RANGES, ProfileValue
+from trustcore.events import VALUE_RANGES, Event, EventType, ProfileValue
 from trustcore.wire.rejected import Reason, Rejected, shown
 
 DEFAULT_COMMUNITY = "default"
 MAX_ID_BYTES = 256
 MAX_AHEAD = 86_400.0
-MILLISECONDS_ABOVE = 1e11
+MILLISECONDS_ABOVE, MICROSECONDS_ABOVE, NANOSECONDS_ABOVE = 1e11, 1e14, 1e17
 MAX_COUNT = int(VALUE_RANGES["count"][1])
 MIN_WEIGHT, MAX_WEIGHT = 1e-9, VALUE_RANGES["weight"][1]
 MAX_PROFILE_FIELDS = 128
@@ -22,19 +22,41 @@ MAX_PROFILE_NUMBER = 1e100
 
 _COMMUNITY = re.compile(r"[A-Za-z0-9_.-]{1,64}")
 _RFC_3339 = re.compile(
-    r"\d{4}-\d\d-\d\d[Tt ]\d\d:\d\d:(\d\d)(?:\.\d{1,30})?(?:[Zz]|[+-]\d\d:[0-5]\d)", re.ASCII
+    r"\d{4}-\d\d-\d\d[Tt ]\d\d:\d\d:(\d\d)(?:\.\d{1,30})?(?:[Zz]|[+-]\d\d(?::?[0-5]\d)?)", re.ASCII
 )
+_NUMBER = re.compile(r"[+-]?(?:\d++(?:\.\d*+)?|\.\d++)(?:[eE][+-]?\d++)?", re.ASCII)
+_COMPACT_DATE = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d", re.ASCII)
+_WRITTEN_WHOLE = re.compile(r"-?\d+\.0+", re.ASCII)
+
+
+class Rounded(float):
+    """A whole number that was not written out in full, such as 1.23457E+11. It is no id."""
+
+
+def read_float(text: str) -> float:
+    """A JSON number with a point or an exponent. A JSON parser takes this as its hook for them."""
+    number = float(text)
+    if math.isinf(number):
+        raise ValueError("Number out of range")
+    return Rounded(number) if number.is_integer() and not _WRITTEN_WHOLE.fullmatch(text) else number
 
 
 def parse_text(
     value: object, name: str, reason: Reason = "bad_field", limit: int = MAX_ID_BYTES
 ) -> str:
-    """Text of at most `limit` bytes. An integer stands for its decimal text."""
+    """Text of at most `limit` bytes. An integer stands for its decimal text, and 7.0 for 7."""
     if isinstance(value, str):
         text = str.__str__(value)  # The text itself, also for a member of a string enum.
     elif isinstance(value, Integral) and not isinstance(value, bool):
         if int(value).bit_length() > 4 * MAX_ID_BYTES:
             raise Rejected(reason, f"{name} has too many digits")
+        text = str(int(value))
+    elif isinstance(value, float):
+        if isinstance(value, Rounded) or not value.is_integer() or abs(value) >= 2**53:
+            raise Rejected(
+                reason,
+                f"{name} must be text or an integer; {shown(value)} may have been rounded",
+            )
         text = str(int(value))
     else:
         raise Rejected(reason, f"{name} must be text or an integer, not {shown(value)}")
@@ -58,6 +80,22 @@ def parse_user(value: object, name: str = "user") -> str:
     return user
 
 
+def refuse_placeholder(user: str, placeholder_ids: Container[str], name: str = "user") -> None:
+    """Refuse an id, such as `[deleted]`, that stands for many people. For new input only."""
+    if user in placeholder_ids:
+        raise Rejected(
+            "bad_user",
+            f"{name} is {shown(user)}, which stands for many people; see placeholder_ids",
+        )
+
+
+def refuse_placeholders(event: Event, placeholder_ids: Container[str]) -> None:
+    """The same for the users that an event names. A placeholder can still be erased."""
+    if event.type is not EventType.ERASE:
+        refuse_placeholder(event.source, placeholder_ids, "source" if event.target else "user")
+        refuse_placeholder(event.target, placeholder_ids, "target")
+
+
 def parse_community(value: object) -> str:
     name = parse_text(value, "community", "bad_community")
     if not _COMMUNITY.fullmatch(name):
@@ -68,7 +106,15 @@ def parse_community(value: object) -> str:
 
 
 def parse_number(value: object, name: str, reason: Reason = "bad_field") -> float:
-    if type(value) is not float and (isinstance(value, bool) or not isinstance(value, int | Real)):
+    """A finite number, which may be written as text.
+
+    >>> parse_number("4.5", "value")
+    4.5
+    """
+    if isinstance(value, bool) or not (
+        isinstance(value, float | int | Real)
+        or (isinstance(value, str) and _NUMBER.fullmatch(value))
+    ):
         raise Rejected(reason, f"{name} must be a number, not {shown(value)}")
     try:
         number = float(value)
@@ -80,23 +126,27 @@ def parse_number(value: object, name: str, reason: Reason = "bad_field") -> floa
 
 
 def parse_time(value: object, now: float | None = None) -> float:
-    """Epoch seconds, from epoch seconds, epoch milliseconds or RFC 3339 text.
+    """Epoch seconds, from RFC 3339 text or an epoch number, whose size tells its unit.
 
     With `now`, a time more than a day after it is refused.
 
     >>> parse_time(1_700_000_000_500), parse_time("2023-11-14T23:13:20.5+01:00")
     (1700000000.5, 1700000000.5)
     """
-    if isinstance(value, str):
-        seconds = _parse_rfc_3339(value)
+    if isinstance(value, str) and (not _NUMBER.fullmatch(value) or _COMPACT_DATE.fullmatch(value)):
+        seconds = _parse_rfc_3339(value)  # It refuses 20250131, which is no time in 1970.
     else:
         seconds = parse_number(value, "time", "bad_time")
-        if seconds > MILLISECONDS_ABOVE:
-            seconds /= 1000
+        if seconds > NANOSECONDS_ABOVE:
+            seconds /= 1e9
+        elif seconds > MICROSECONDS_ABOVE:
+            seconds /= 1e6
+        elif seconds > MILLISECONDS_ABOVE:
+            seconds /= 1e3
     if seconds < 0:
         raise Rejected("bad_time", f"time {shown(value)} is before 1970")
     if seconds > MILLISECONDS_ABOVE:
-        raise Rejected("bad_time", f"time {shown(value)} is too large; is it in microseconds?")
+        raise Rejected("bad_time", f"time {shown(value)} is too large, even in nanoseconds")
     if now is not None and seconds > now + MAX_AHEAD:
         raise Rejected("future_time", f"time {shown(value)} is more than a day ahead of the clock")
     return seconds

@@ -27,7 +27,7 @@
 '[]': bad_json
 '{"type": "wink", "source": "ann", "target": "bo", "value": 1}': unknown_type
 '{"type": "vote", "source": "ann", "target": "bo", "value": null}': missing_field
-'{"type": "vote", "source": "ann", "target": "bo", "value": "1"}': bad_field
+'{"type": "vote", "source": "ann", "target": "bo", "value": "one"}': bad_field
 '{"type": "vote", "source": "ann", "target": "bo", "value": 2}': out_of_range
 '{"type": "vote", "source": "", "target": "bo", "value": 1}': bad_user
 '{"type": "vote", "source": "ann", "target": "ann", "value": 1}': self_opinion

@@ -45,6 +45,16 @@ def test_every_type_decodes_to_its_event():
         ({"time": 1e11 + 1000}, "time", 1e8 + 1),
         ({"time": "2016-12-31t23:59:60z"}, "time", 1_483_228_800),
         ({"time": "1970-01-02 00:00:00.250000000-01:00"}, "time", 90_000.25),
+        ({"time": 1_700_000_000_250_000}, "time", 1_700_000_000.25),
+        ({"time": 1_700_000_000_000_000_000}, "time", 1_700_000_000),
+        ({"time": "1700000000250"}, "time", 1_700_000_000.25),
+        ({"time": "1970-01-02T00:00:00+0000"}, "time", 86_400),
+        ({"time": "1970-01-02 01:00:00+01"}, "time", 86_400),
+        ({"source": 7.0}, "source", "7"),
+        ({"id": 12.0}, "id", "12"),
+        ({"source": "7.0"}, "source", "7.0"),
+        ({"value": "4", "scale": ["1", "5.0"]}, "value", 0.5),
+        ({"value": "-2.5e-1"}, "value", -0.25),
         ({"time": NOW + 86_400}, "time", NOW + 86_400),
         ({"community": "stars", "scale": [0, 4]}, "value", -0.5),
         ({"scale": [0.1, 0.7], "value": 0.7}, "value", pytest.approx(1, abs=1e-15)),
@@ -68,11 +78,18 @@ REFUSED = {
     "unknown_type": [VOTE | {"type": "Vote"}, VOTE | {"type": []}],
     "missing_field": [{}, VOTE | {"value": None}, SEED | {"weight": None}, PROFILE],
     "bad_user": [
-        *(VOTE | {"source": user} for user in ("", True, 7.0, [], "\ud800", "é" * 129, 10**256)),
+        *(VOTE | {"source": user} for user in ("", True, 7.5, [], "\ud800", "é" * 129, 10**256)),
         SEED | {"user": False},
+        *(
+            b'{"type": "erase", "user": %s}' % number
+            for number in (b"7e0", b"1.23457E+11", b"9007199254740993.0", b"7.00000000000000000001")
+        ),
     ],
     "bad_field": [
-        *(VOTE | {"value": value} for value in (True, "1", 10**400)),
+        *(
+            VOTE | {"value": value}
+            for value in (True, "", "nan", "1_0", "1,5", "١", "1e999", 10**400)
+        ),
         VOTE | {"id": "x" * 257},
         VOTE | {"item": 1.5},
         LIKE | {"count": True},
@@ -81,7 +98,10 @@ REFUSED = {
     "bad_community": [VOTE | {"community": name} for name in ("", "a\n", "a}", "é", "x" * 65)],
     "bad_time": [
         VOTE | {"time": time}
-        for time in (-1, True, 1.7e15, "2024-01-01", "2024-01-01T00:00:00", "2023-02-29T00:00:00Z")
+        for time in (
+            *(-1, True, 1.7e21, "20240101", "2024-01-01"),
+            *("2024-01-01T00:00:00", "2023-02-29T00:00:00Z"),
+        )
     ],
     "future_time": [VOTE | {"time": NOW + 86_401}, SEED | {"time": "2999-01-01T00:00:00Z"}],
     "bad_scale": [RATING | {"scale": it} for it in ([1, 1], [5, 1], [1], "1:5", [-1e308, 1e308])],
@@ -124,6 +144,15 @@ def test_numpy_numbers_and_enums_from_an_app_become_plain_values():
     event = DECODER.convert(fields)[1]
     assert event == events.interaction("3", "b", "like", 2)
     assert (type(event.label), type(event.value)) == (str, float)
+
+
+def test_a_placeholder_id_is_refused_on_both_paths_but_can_be_erased():
+    sent = [VOTE, VOTE | {"source": "[deleted]"}, VOTE | {"target": "[removed]"}]
+    sent += [SEED | {"user": "[deleted]"}, {"type": "erase", "user": "[deleted]"}]
+    records = [Record(offset, 0, json.dumps(one).encode()) for offset, one in enumerate(sent)]
+    decoded = wire.decode_many(DECODER, records, wire.ADMIN, NOW)
+    assert decoded.communities["default"][0] == [0, 4]
+    assert {error.reason for _, error in decoded.rejected} == {"bad_user"}
 
 
 def test_a_record_without_a_timestamp_takes_the_clock():
