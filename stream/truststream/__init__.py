@@ -13,9 +13,10 @@ if TYPE_CHECKING:
     from truststream.client.producer import Producer
     from truststream.client.reader import Reader
     from truststream.config import load_settings
+    from truststream.frames import score
     from truststream.settings import Settings
 
-__all__ = ["Producer", "Reader", "Settings", "Unreachable", "UserError", "load_settings"]
+__all__ = ["Producer", "Reader", "Settings", "Unreachable", "UserError", "load_settings", "score"]
 
 # Loaded on first use, so that an app which only reads never imports a Kafka client.
 _HOMES = {
@@ -23,6 +24,7 @@ _HOMES = {
     "Reader": "truststream.client.reader",
     "Settings": "truststream.settings",
     "load_settings": "truststream.config",
+    "score": "truststream.frames",
 }
 
 

@@ -1,5 +1,6 @@
 """What `send` puts in Redis is what `score` prints for the same files."""
 
+import contextlib
 import json
 import random
 
@@ -8,7 +9,9 @@ import pytest
 from tests.support import ROOT
 from tests.support.cli import run
 from tests.support.servers import Worker, free_port
-from truststream import Reader
+from tests.support.waiting import wait_until
+from truststream import Reader, Settings
+from truststream.kafka.admin import Cluster
 
 # The worker has a scale of its own, which must not be applied to values that are mapped already.
 CONFIG = """
@@ -108,6 +111,45 @@ def test_export_sent_again_with_a_source_is_mapped_once_and_counts_once(pipeline
     last.write_text("shop,wool-socks,5\n")
     assert pipeline.send(last, *export[1:]) == {"stars": 1}
     pipeline.assert_live_equals_score("stars", 19, last, *export, "--trust=shop")
+
+
+def test_grown_export_counts_only_its_new_rows(pipeline, tmp_path):
+    rows = [f"{n % 3},{3 + n % 2},{n % 5 / 2 - 1},{1_700_000_000 + n // 40}\n" for n in range(90)]
+    export = tmp_path / "export.csv"
+    for count in (50, 50, 90):
+        export.write_text("".join(reversed(rows[:count])))
+        assert pipeline.send(export, "--community=grown") == {"grown": count}
+    with Reader(pipeline.redis, "grown", prefix=pipeline.prefix) as reader:
+        reader.wait_for(90)
+        # This row follows all the others in their topic, so its arrival shows that they are past.
+        export.write_text("0,last,1\n")
+        pipeline.send(export, "--community=grown")
+        wait_until(lambda: reader.get("last"))
+        assert sum(reader.get(user).ratings_received for user in "34") == 90
+
+
+@pytest.mark.parametrize("journaled", [True, False], ids=["in the journal", "still waiting"])
+def test_rows_that_the_release_sent_count_once(release, kafka, redis_server, tmp_path, journaled):
+    prefix, export = f"send-upgrade-{journaled}", tmp_path / "export.csv"
+    send = ["send", export, "--scale=1:5", "--kafka", kafka.address, "--prefix", prefix]
+    old = "from,to,stars,date,review_id\n" + "a,b,4,2025-01-01,\n" * 2 + "b,c,2,2025-01-02,9\n"
+    export.write_text(old)
+    worker = Worker(tmp_path, kafka.address, redis_server.url, prefix=prefix)
+    with contextlib.ExitStack() as stack, Reader(redis_server.url, prefix=prefix) as reader:
+        release.run("from truststream.cli.main import main; main()", *send)
+        if journaled:
+            stack.enter_context(worker)
+            reader.wait_for(3)
+            with Cluster(Settings(kafka=kafka.address, prefix=prefix)) as cluster:
+                group = cluster.topics.intake_group
+                wait_until(lambda: sum(at for at, _ in cluster.commits(group).values()) == 3)
+        assert "sent 3 of these rows already" in run(*send).err
+        export.write_text(old + "a,b,4,2025-01-01,\nc,d,5,2025-01-03,\n")
+        assert "sent 3 of these rows already" in run(*send).err
+        if not journaled:
+            stack.enter_context(worker)
+        wait_until(lambda: reader.get("d"))
+        assert [reader.get(user).ratings_received for user in "bcd"] == [3, 1, 1]
 
 
 def test_bad_file_and_dry_run_end_before_kafka_is_tried(tmp_path):

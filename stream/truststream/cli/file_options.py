@@ -42,7 +42,7 @@ __all__ = [
 
 _FILES = typer.Argument(
     metavar="FILE",
-    help="Events as JSON Lines, or an edge list in text or xlsx. Gzipped or not; - is stdin.",
+    help="JSON Lines, or an edge list in text, xlsx or Parquet. Gzipped or not; - is stdin.",
     show_default=False,
 )
 Files = Annotated[list[Path], _FILES]
@@ -68,6 +68,8 @@ _OPTIONS = [
     _option("scale", str, _MEANS, "MIN:MAX", "The values' range, as in --scale=1:5."),
     _option("trust", list[str], _MEANS, "USER", "A source of trust. Repeatable."),
     _option("distrust", list[str], _MEANS, "USER", "A source of distrust. Repeatable."),
+    _option("undirected", bool, _MEANS, None, "Each row of a table counts in both directions."),
+    _option("target_prefix", str, _MEANS, "TEXT", "Put before a table's targets, as in product-."),
     _option("columns", str, _SAVED, "ROLES", "As in source=Buyer,target=Seller,value=3."),
     _option("delimiter", Delimiter, _SAVED, "NAME", "comma, semicolon, tab, pipe or space."),
     _option("decimal", DecimalMark, _SAVED, None, "The decimal mark."),

@@ -1,12 +1,20 @@
-"""Which column is which: from a header, from `--columns`, or by position."""
+"""Which column is which: from a header, from `--columns`, or by position.
 
+A *role* is what a column is for, such as `source` or `time`. A `Schema` lists the roles of one kind
+of table, with the names that headers give them.
+"""
+
+import functools
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from truststream.errors import UserError
-from truststream.files.report import quoted
+from truststream.files.report import listed, quoted
+
+SAMPLE_ROWS = 200
+"""How many rows the guesses about a table's layout are based on."""
 
 _FILLER = re.compile(r"(?<=.)(?:user|node|account|member|peer)?(?:id|name)?$")
 _NUMERIC = re.compile(r"[-+−(]?[.,]?\d[\d.,/:eE+\-TZ )]*")
@@ -79,19 +87,18 @@ class Columns:
             found[role] = [] if name == "-" else exact or alike
         taken = {at for ats in found.values() for at in ats}
         free = [(at, key) for at, key in enumerate(keys) if at not in taken]
-        for role, others in self.schema.names.items():
+        for role in self.schema.names:
             if role not in found:
                 found[role] = (
-                    [at for at, key in free if key == role]
-                    or [at for at, key in free if _means(key, role, others)]
+                    [at for at, key in free if key == _key(role)]
+                    or [at for at, key in free if self._means(key, role)]
                     or [at for at, key in free if key in self.schema.last_resort.get(role, ())]
                 )
         return {role: ats for role, ats in found.items() if ats}
 
     def recognised(self, cells: Sequence[str]) -> int:
         """How many of these cells are usual column names."""
-        names = self.schema.names.items()
-        return sum(any(_means(_key(cell), *entry) for entry in names) for cell in cells)
+        return sum(any(self._means(_key(c), role) for role in self.schema.names) for c in cells)
 
     def header_score(self, cells: Sequence[str]) -> int:
         """The number of roles that this row names, or 0 if it cannot be the header."""
@@ -117,17 +124,46 @@ class Columns:
         ats = [places[role] for role in self.schema.numeric if role in places]
         return [cells[at] for at in ats if at < len(cells)]
 
+    def rivalry(self, role: str, names: list[str]) -> str:
+        """The message for several columns that could have one role."""
+        choice = f"; choose with {self.schema.option} {role}=NAME" if self.schema.option else ""
+        return f"{listed(names)} could each be {role}{choice}"
+
+    def _means(self, key: str, role: str) -> bool:
+        """`rater_id` is the rater, but `rating_id` is not the rating."""
+        forms = {key} if role in self.schema.numeric else {key, _FILLER.sub("", key, count=1)}
+        return _key(role) in forms or not forms.isdisjoint(self.schema.names[role])
+
+
+def find_header(
+    table: list[list[str]], columns: Columns, *, same_width: bool = False
+) -> tuple[int, int] | None:
+    """The position and score of the best header above the first row of data."""
+    best = None
+    for at, cells in enumerate(table[:50]):
+        score = columns.header_score(cells)
+        if not score:
+            numbers = columns.numeric_cells(cells)
+            if all(cells[:2]) and numbers and is_numeric(numbers[0]) and not same_width:
+                break
+            continue
+        found = columns.candidates(cells)
+        width = 1 + max(found[role][0] for role in columns.schema.required)
+        below = [len(row) for row in table[at + 1 :]]
+        # This keeps a title such as "Ratings from buyers to sellers" from being the header.
+        fits = not below or (len(cells) in below if same_width else max(below) >= width)
+        if fits and (best is None or score > best[1]):
+            best = at, score
+    return best
+
 
 def is_numeric(cell: str) -> bool:
     """Whether a cell looks like a number or a date in figures."""
     return _NUMERIC.fullmatch(cell) is not None
 
 
+@functools.lru_cache(maxsize=4096)
 def _key(name: str) -> str:
     """A column name less its case, punctuation and unit: `Rating (1-5)` gives `rating`."""
     plain = unicodedata.normalize("NFKC", name[:200]).casefold()
     return re.sub(r"(?<=.)[(\[].*|[\W_]", "", plain)
-
-
-def _means(key: str, role: str, others: Sequence[str]) -> bool:
-    return any(form == role or form in others for form in (key, _FILLER.sub("", key, count=1)))

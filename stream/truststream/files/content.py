@@ -1,4 +1,4 @@
-"""Users' texts, and the unsigned links between users."""
+"""Reads the two tables that `seed suggest` and `spam` take: users' texts, and unsigned links."""
 
 import unicodedata
 

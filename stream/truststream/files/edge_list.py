@@ -1,73 +1,82 @@
-"""Events from a table with a row for each vote, rating or interaction."""
+"""Events from a table with a row for each vote, rating or interaction.
 
-import contextlib
+This is the loop that large files spend their time in. It reads only a row's users, time and ids
+itself. All its other cells are the row's *meaning*. Few meanings differ, so each goes once through
+the wire's decoder, which knows every declared field, and its rows get copies of that event.
+"""
+
 import functools
 import operator
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from trustcore.events import Event, EventType
+from msgspec.structs import replace
+
+from trustcore.events import Event, Field
 from trustcore.wire import Rejected, map_rating, parse_community, parse_time, parse_user
 from trustcore.wire.values import parse_text
-from truststream.files.columns import Columns
-from truststream.files.dates import Dates
-from truststream.files.delimited import ERROR_CELL
-from truststream.files.edge_columns import EDGE_TYPES, EDGES, settle
-from truststream.files.numbers import is_blank, parse_number
+from truststream.files import scales
+from truststream.files.cells.dates import Dates
+from truststream.files.cells.ids import WHOLE_FLOAT, is_missing, read_id
+from truststream.files.cells.numbers import is_blank, parse_number
+from truststream.files.edge_columns import BOTH_WAYS, DIRECTION, EDGE_FORMS, EDGES, EVENT_ID, settle
+from truststream.files.formats.records import Row
 from truststream.files.reading import UNTIMED, Reading
-from truststream.files.report import Ambiguous, BadRow, FileError, Report, quoted
-from truststream.files.source import Advance, Source
-from truststream.files.table import open_table
+from truststream.files.report import Ambiguous, BadRow, quoted
+from truststream.files.table import Table
 
-_ROUNDED_ID = re.compile(r"\d(?:[.,]\d+)?E\+\d\d")
-_NOBODY = re.compile(rf"{ERROR_CELL.pattern}|NULL|\\N")
-_WHOLE = re.compile(r"\d+\.0")
-_USUAL_SCALES = ((1, 5), (0, 5), (1, 10), (0, 10), (0, 100))
-_MEANING = ("value", "type", "kind", "count", "community")
+_LABELS = ("item", "review_id")
+"""The ids that an event keeps as its `label`."""
+_PER_ROW = ("source", "target", "time", EVENT_ID, *_LABELS)
 
 
 class _Meaning(NamedTuple):
-    """What a row says, apart from who and when. Few differ, so each is validated once."""
+    """What a row says, apart from who and when."""
 
     add: Callable[[Event], None]
-    type: EventType
-    value: float
-    label: str
+    event: Event
+    label: str | None
+    """The role of the column that gives the event's label, if there is one."""
+    both_ways: bool
+
+
+def read_edges(table: Table, reading: Reading) -> None:
+    """Add all of a table's events to `reading`."""
+    if table.sample:
+        EdgeList(table, reading).read(table.rows)
+    else:
+        next(table.rows, None)  # Comments that may be rows are counted at the table's end.
 
 
 class EdgeList:
-    def __init__(
-        self, source: Source, text: str | None, reading: Reading, advance: Advance | None
-    ) -> None:
-        self._source, self._text, self._reading = source, text, reading
-        self._options = reading.options
-        self._columns = Columns.parse(EDGES, self._options.columns)
-        self._table = open_table(
-            source, text, self._columns, self._options, reading.report, advance
-        )
-        self._users: dict[str, str] = {}
+    """Reads the rows of one table, which must have some. Raises `FileError`."""
 
-    def read(self) -> None:
-        table, reading, users = self._table, self._reading, self._users
-        if not table.sample:
-            return
-        settle(table, self._columns, reading)
+    def __init__(self, table: Table, reading: Reading) -> None:
+        settle(table, reading)
+        self._table, self._reading, self._options = table, reading, reading.options
+        self._dates = Dates(reading, lambda: table.whole_column("time"))
+        self._meanings: dict[object, _Meaning | None] = {}
+        # From a cell to the one string that is kept for its user.
+        self._users: dict[str, str] = {}
+        self._targets = {} if self._options.target_prefix else self._users
+
+    def read(self, rows: Iterable[Row]) -> None:
+        """Add the events of these rows to the reading."""
+        table, reading, meanings = self._table, self._reading, self._meanings
+        users, targets, read_time = self._users, self._targets, self._dates.read
         places, width, now = table.places, table.width, reading.now
         who = operator.itemgetter(places["source"], places["target"])
-        said = [places[role] for role in _MEANING if role in places]
+        said = [at for role, at in places.items() if role not in _PER_ROW]
         what = operator.itemgetter(*said) if said else len
-        time_at, item_at, id_at = map(places.get, ("time", "item", "event_id"))
-        dates = Dates(reading, lambda: self._whole_column("time"))
-        meanings: dict[object, _Meaning | None] = {}
+        time_at, id_at = places.get("time"), places.get(EVENT_ID)
 
-        for line, cells in table.rows:
+        for line, cells in rows:
             try:
                 if len(cells) != width:
                     cells = table.fit(cells)
                 source, target = who(cells)
                 source = users.get(source) or self._user(source, "source")
-                target = users.get(target) or self._user(target, "target")
+                target = targets.get(target) or self._user(target, "target")
                 if not source or not target:
                     reading.skip("no target" if source else "no source", line)
                     continue
@@ -78,97 +87,106 @@ class EdgeList:
                 if meaning is None:
                     reading.skip("no value", line)
                     continue
-                add, kind, value, label = meaning
-                event = Event(kind, source, target, value, UNTIMED, label)
+                add, event, label, both_ways = meaning
+                event = replace(event, source=source, target=target)
                 if time_at is not None and not is_blank(cells[time_at]):
-                    event.time = parse_time(dates.read(cells[time_at]), now)
-                if item_at is not None and kind is EventType.VOTE:
-                    event.label = parse_text(cells[item_at], "item")
+                    event.time = parse_time(read_time(cells[time_at]), now)
+                if label:
+                    event.label = _other_id(cells[places[label]], label)
                 if id_at is not None:
-                    event.id = parse_text(cells[id_at], "id")
+                    event.id = _other_id(cells[id_at], "id")
                 add(event)
+                if both_ways:
+                    back = event.id and parse_text(f"{event.id}/back", "id")
+                    add(replace(event, source=target, target=source, id=back))
             except (Rejected, BadRow, Ambiguous) as error:
                 reading.refuse(error, line)
 
     def _user(self, cell: str, role: str) -> str:
         """The one string kept for this id, or an empty one if the cell names nobody."""
-        if not cell or _NOBODY.fullmatch(cell):
+        user = read_id(cell, role)
+        if not user:
             return ""
-        if _ROUNDED_ID.fullmatch(cell):
-            raise BadRow(
-                "a rounded id",
-                f"a spreadsheet has rounded the {role} to {quoted(cell)}; export ids as text",
-            )
-        user = parse_user(cell, role)
-        if self._ids_are_floats and _WHOLE.fullmatch(cell):
+        if self._ids_are_floats and WHOLE_FLOAT.fullmatch(cell):
             self._reading.note("ids were saved as decimals, so 7.0 was read as the user 7.")
             user = cell.removesuffix(".0")
-        return self._users.setdefault(cell, self._users.setdefault(user, user))
+        known = self._users
+        if role == "target" and self._options.target_prefix:
+            user, known = self._options.target_prefix + user, self._targets
+        user = parse_user(user, role)
+        return known.setdefault(cell, self._users.setdefault(user, user))
 
     @functools.cached_property
     def _ids_are_floats(self) -> bool:
-        """A data frame saves a column of whole numbers so, once it has one empty cell."""
+        def are_floats(cells: Iterable[str]) -> bool:
+            return all(WHOLE_FLOAT.fullmatch(cell) or is_missing(cell) for cell in cells)
+
+        table = self._table
         return any(
-            all(map(_WHOLE.fullmatch, filter(None, self._whole_column(role))))
+            are_floats(table.column(table.places[role])) and are_floats(table.whole_column(role))
             for role in EDGES.required
-            if all(map(_WHOLE.fullmatch, self._table.column(self._table.places[role])))
         )
 
     def _meaning(self, cells: list[str]) -> _Meaning | None:
         """None for a vote or rating whose value is blank."""
-        options, decoder = self._options, self._reading.decoder
+        reading, options = self._reading, self._options
         row = {role: cells[at] for role, at in self._table.places.items()}
         kind = row.get("type", "").lower() or options.edge_type
-        if kind not in EDGE_TYPES:
-            detail = f"type must be one of {', '.join(EDGE_TYPES)} in a table, not {quoted(kind)}"
+        if kind not in EDGE_FORMS:
+            detail = f"type must be one of {', '.join(EDGE_FORMS)} in a table, not {quoted(kind)}"
             raise BadRow("unknown type", detail)
-        community = parse_community(row.get("community") or self._reading.community)
-        settings = decoder.settings(community)
-        fields: dict[str, Any] = {"type": kind, "community": community}
-        if kind == "interaction":
-            name = row.get("kind") or options.kind
-            known = name is None or name in settings.reputation.kinds
-            fields["kind"] = name if known else str(name).lower()
-            count = row.get("count", row.get("value", ""))
-            if not is_blank(count):
-                fields["count"] = parse_number(count, options.decimal, float.is_integer)
-        elif "value" in row and is_blank(row["value"]):
+        if kind != "interaction" and is_blank(row.get("value", "1")):
             return None
-        else:
-            # Beside ratings, votes keep their own range.
-            scaled = kind == "rating" or (options.scale and kind == options.type)
-            scale = settings.scale if scaled else (-1.0, 1.0)
-            value = self._mapped(row["value"], scale) if "value" in row else 1.0
-            fields |= {"value": value, "scale": (-1, 1)}
-        _, event = decoder.convert(fields | {"source": "i", "target": "j"})
-        return _Meaning(self._reading.adder(community), event.type, event.value, event.label)
+        community = parse_community(row.get("community") or reading.community)
+        declared = EDGE_FORMS[kind].fields
+        fields = {it.name: self._field(it, row, community) for it in declared}
+        fields |= {"type": kind, "community": community, "source": "i", "target": "j"}
+        _, event = reading.decoder.convert(fields)
+        event.time = UNTIMED
+        label = next((it.name for it in declared if it.name in _LABELS and it.name in row), None)
+        both_ways = options.undirected or self._table.graph.undirected
+        both_ways = both_ways or row.get(DIRECTION, "").lower() in BOTH_WAYS
+        if both_ways and not options.undirected:
+            reading.note("undirected edges count in both directions.")
+        return _Meaning(reading.adder(community), event, label, both_ways)
+
+    def _field(self, field: Field, row: dict[str, str], community: str) -> Any:
+        """A declared field as the wire would have it, or None. Values are mapped already."""
+        options, settings = self._options, self._reading.decoder.settings(community)
+        cell = row.get(field.name, "")
+        match field.rule:
+            case "rating":
+                own = row.get("scale")
+                return self._mapped(cell, scales.read_scale(own) if own else settings.scale)
+            case "vote":
+                # Beside ratings, votes keep their own range.
+                return self._mapped(cell, (options.type == "vote" and options.scale) or (-1, 1))
+            case "scale":
+                return -1, 1
+            case "kind":
+                name = cell or options.kind
+                return name if name is None or name in settings.reputation.kinds else name.lower()
+            case "count":
+                cell = row.get(field.name, row.get("value", ""))
+                if not is_blank(cell):
+                    return parse_number(cell, options.decimal, float.is_integer)
+        return None if field.name in _PER_ROW or is_blank(cell) else cell
 
     def _mapped(self, cell: str, scale: tuple[float, float]) -> float:
-        value = parse_number(cell, self._options.decimal, lambda x: scale[0] <= x <= scale[1])
+        if not cell:  # The table has no value column.
+            return 1.0
+        options = self._options
+        value = parse_number(cell, options.decimal, lambda x: scale[0] <= x <= scale[1])
         try:
             return map_rating(value, scale)
         except Rejected as error:
-            hint = "" if self._options.skip_bad_rows else self._scale_hint(value)
+            hint = (
+                "" if options.skip_bad_rows else scales.advice(self._table, value, options.decimal)
+            )
             raise BadRow("outside the scale", f"{error}; {hint}") from None
 
-    def _scale_hint(self, value: float) -> str:
-        values = {value}
-        with contextlib.suppress(FileError):
-            for cell in set(self._whole_column("value")):
-                with contextlib.suppress(BadRow, Ambiguous):
-                    values.add(parse_number(cell, self._options.decimal))
-        low, high = min(values), max(values)
-        if low >= 1e8:
-            return "if these are times, use --columns source,target,time; otherwise use --scale"
-        reach = max(-low, high)
-        scales = (*_USUAL_SCALES, (-reach if low < 0 else 0, reach))
-        bottom, top = next(ends for ends in scales if ends[0] <= low and high <= ends[1])
-        return (
-            f"the values run from {low:g} to {high:g}, so give the ends of their scale, "
-            f"as in --scale={bottom:g}:{top:g}"
-        )
 
-    def _whole_column(self, role: str) -> Iterator[str]:
-        at = self._table.places[role]
-        again = open_table(self._source, self._text, self._columns, self._options, Report())
-        return (cells[at] for _, cells in again.rows if at < len(cells))
+def _other_id(cell: str, role: str) -> str:
+    """The id of a post, a review or an event, or "" for none."""
+    text = read_id(cell, role)
+    return parse_text(text.removesuffix(".0") if WHOLE_FLOAT.fullmatch(text) else text, role)

@@ -1,14 +1,14 @@
-"""From events to a solved community, with no servers."""
+"""From events to a solved community, with no servers. This is all that `score` computes."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from trustcore.events import Event
 from trustcore.settings import CommunitySettings
-from truststream.files.loading import read_events
+from truststream.files.loading import Input, read_events
 from truststream.files.options import FileOptions
 from truststream.files.report import Report
-from truststream.files.source import Advance, PathLike
+from truststream.files.source import Advance
 from truststream.settings import Settings
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def fold(
 
 
 def load_community(
-    paths: Sequence[PathLike], options: FileOptions | None = None, settings: Settings | None = None
+    paths: Sequence[Input], options: FileOptions | None = None, settings: Settings | None = None
 ) -> tuple["Community", Report]:
     """The solved community that `Loaded.pick` chooses from these files."""
     options, settings = options or FileOptions(), settings or Settings()

@@ -1,9 +1,15 @@
-"""From files to each community's events."""
+"""From files to each community's events, oldest first.
+
+`read_events` is the way in for every command that takes files. It has each file read, gives rows
+their times and ids, merges the files, and puts the sources of trust first.
+"""
 
 import functools
 import time
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import msgspec
 
@@ -12,19 +18,28 @@ from trustcore.events import Event
 from trustcore.settings import DISTRUST_SOURCE_WEIGHT, TRUST_SOURCE_WEIGHT, CommunitySettings
 from trustcore.wire import DEFAULT_COMMUNITY, Decoder, Rejected, parse_user
 from truststream.errors import UserError
-from truststream.files import order, sanity_checks
-from truststream.files.edge_list import EdgeList
-from truststream.files.json_lines import read_json
-from truststream.files.json_records import is_json
+from truststream.files import event_ids, order, sanity_checks
+from truststream.files.columns import Columns
+from truststream.files.edge_columns import EDGES
+from truststream.files.edge_list import read_edges
+from truststream.files.formats.json_records import is_json
+from truststream.files.formats.records import Records
+from truststream.files.json_events import read_json
 from truststream.files.options import FileOptions
 from truststream.files.reading import UNTIMED, Reading
 from truststream.files.report import Report, quoted
-from truststream.files.source import Advance, PathLike, decode, load
+from truststream.files.source import Advance, PathLike, Source, load
+from truststream.files.table import open_table
 from truststream.settings import Settings
+
+Input: TypeAlias = PathLike | Source | Records
+"""A file's path, or a file or table that is in memory already."""
 
 
 @dataclass
 class Loaded:
+    """The events of all the files that one command was given."""
+
     communities: dict[str, list[Event]]
     """Valid events, oldest first, with values in [-1, 1], a time each, and no repeated ids.
 
@@ -50,7 +65,7 @@ class Loaded:
 
 
 def read_events(
-    paths: Sequence[PathLike],
+    paths: Sequence[Input],
     options: FileOptions | None = None,
     settings: Settings | None = None,
     advance: Advance | None = None,
@@ -60,7 +75,7 @@ def read_events(
     """Read files whole. Raises `UserError` if one cannot be read, or if none holds an event.
 
     `advance` is called with amounts that add up to about 1 for each file. With `identify`, the
-    events of a file with times get ids that the same file would get again.
+    events of a file with times get ids that the same rows would get again.
     """
     options, settings = options or FileOptions(), settings or Settings()
     weights = _source_weights(options)
@@ -70,57 +85,55 @@ def read_events(
         max_depth=settings.max_json_depth,
     )
     loaded = Loaded({}, {}, False, Report())
-    report = loaded.report
-    now = time.time()
+    report, now = loaded.report, time.time()
     empty = []
-    digests: dict[str, set[str]] = {}
+    products: dict[str, str] = {}
+    rows_seen: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for path in paths:
         reading = _read_file(path, options, decoder, report, now, advance)
-        for name, events in reading.events.items():
-            if events:
-                if any(event.time != UNTIMED for event in events):
-                    loaded.timed = True
-                    if identify:
-                        order.give_ids(events, digests.setdefault(name, set()))
-                now = order.fill_times(events, now)
-                loaded.communities.setdefault(name, []).extend(events)
-            if reading.has_values:
-                sanity_checks.check_sides(
-                    events, reading.name, decoder.settings(name).scale, report
-                )
         if not any(reading.events.values()):
             empty.append(reading.name)
+        for name, events in reading.events.items():
+            if not events:
+                continue
+            untimed = [event.time == UNTIMED for event in events]
+            now = order.fill_times(events, now)
+            if not all(untimed):
+                loaded.timed = True
+                if identify:
+                    event_ids.give_ids(events, untimed, rows_seen[name])
+            loaded.communities.setdefault(name, []).extend(events)
+            products[name] = products.get(name) or reading.products
+            sanity_checks.check_sides(events, reading, decoder.settings(name).scale)
     if not loaded.communities:
         raise UserError("; ".join([f"found no events in {', '.join(empty)}", *report.skips()]))
     for name in empty:
         report.warn(f"{name} holds no events.")
 
     for name, unsorted in loaded.communities.items():
-        events = order.oldest_first(unsorted, settings.community(name).recent_ids)
-        if repeats := len(unsorted) - len(events):
-            report.skip("a repeated id", count=repeats)
+        events = order.oldest_first(unsorted, settings.community(name).recent_ids, report)
         sources = weights if options.community in (None, name) else {}
-        sanity_checks.check_users(events, sources, f"the community {name}", report)
+        sanity_checks.check_users(events, sources, products[name], f"the community {name}", report)
         seeds = [make.seed(user, weight, time=events[0].time) for user, weight in sources.items()]
         loaded.communities[name], loaded.seeds[name] = seeds + events, len(seeds)
     return loaded
 
 
 def _read_file(
-    path: PathLike,
+    path: Input,
     options: FileOptions,
     decoder: Decoder,
     report: Report,
     now: float,
     advance: Advance | None,
 ) -> Reading:
-    source = load(path)
+    source = path if isinstance(path, Source | Records) else load(path, options, report)
     reading = Reading(source.name, options, decoder, report, now)
-    text = None if source.is_workbook else decode(source, options.encoding, report)
-    if text is not None and is_json(text, source.name):
-        read_json(text, reading, advance)
+    if isinstance(source, Source) and is_json(source):
+        read_json(source, reading, advance)
     else:
-        EdgeList(source, text, reading, advance).read()
+        columns = Columns.parse(EDGES, options.columns)
+        read_edges(open_table(source, columns, options, report, advance), reading)
     return reading
 
 

@@ -19,6 +19,8 @@ class FileOptions:
     distrust: tuple[str, ...] = ()
     community: str | None = None
     """Where rows go that name no community, and the one to pick where one is needed."""
+    undirected: bool = False
+    target_prefix: str | None = None
     columns: str | None = None
     delimiter: Delimiter | None = None
     decimal: DecimalMark | None = None

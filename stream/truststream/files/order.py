@@ -1,12 +1,18 @@
-"""Settles when, in what order and how often each of a community's events counts."""
+"""Settles when, in what order and how often each of a community's events counts.
+
+`loading` calls it once the files are read. Of two rows without times, the later one is later.
+"""
 
 import operator
 
-import msgspec
-import xxhash
+from msgspec.structs import replace
 
 from trustcore.events import Event, EventType
 from truststream.files.reading import UNTIMED
+from truststream.files.report import Report, quoted
+
+LOOKS_BACK = frozenset({EventType.ERASE})
+"""The types of event that act on what came before them, up to their own instant."""
 
 _TICK = 1e-6
 
@@ -23,36 +29,30 @@ def fill_times(events: list[Event], now: float) -> float:
             event.time = latest
         elif event.time > latest:
             latest = event.time
-        # An erasure covers its own instant, so the rows below it need a later one.
-        if event.type is EventType.ERASE and event.time == latest:
-            latest += _TICK
+        if event.type in LOOKS_BACK and event.time == latest:
+            latest += _TICK  # Or it would act on the rows below it too.
     return latest if first is None else now
 
 
-def give_ids(events: list[Event], taken: set[str]) -> None:
-    """Give each event without an id one made of a digest of all the events, and its position.
-
-    `taken` holds the digests so far, so that a file named twice in one command counts twice.
-    """
-    digest = xxhash.xxh3_64_hexdigest(msgspec.msgpack.encode(events))
-    while digest in taken:
-        digest = xxhash.xxh3_64_hexdigest(digest.encode())
-    taken.add(digest)
-    for at, event in enumerate(events):
-        event.id = event.id or f"{digest}-{at}"
-
-
-def oldest_first(events: list[Event], recent_ids: int) -> list[Event]:
-    """Sort, with ties in file order, and drop what a worker would drop as a repeat."""
+def oldest_first(events: list[Event], recent_ids: int, report: Report) -> list[Event]:
+    """Sort, with ties in file order, and leave out what a worker would take for a repeat."""
     kept = []
-    seen: dict[tuple[EventType, str], int] = {}
-    count = 0
+    seen: dict[tuple[EventType, str], tuple[int, Event]] = {}
+    count, reused = 0, ""
     for event in sorted(events, key=operator.attrgetter("time")):
         if event.id:
             key = event.type, event.id
-            if key in seen and count - seen[key] <= recent_ids:
+            if key in seen and count - seen[key][0] <= recent_ids:
+                if not reused and replace(seen[key][1], time=event.time) != event:
+                    reused = event.id
+                report.skip("a repeated id")
                 continue
-            seen[key] = count
+            seen[key] = count, event
             count += 1
         kept.append(event)
+    if reused:
+        report.warn(
+            f"different events share an id, such as {quoted(reused)}, and only the first counts. "
+            "If it is the id of a review that was edited, use --columns review_id=NAME."
+        )
     return kept

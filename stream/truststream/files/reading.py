@@ -1,4 +1,4 @@
-"""What the readers of both formats share while one file is read."""
+"""The state of reading one file: its events so far, and what to do about a bad row."""
 
 import math
 from collections.abc import Callable
@@ -15,6 +15,8 @@ UNTIMED = -math.inf
 
 @dataclass
 class Reading:
+    """One file on its way to events. `edge_list` and `json_events` fill it in."""
+
     name: str
     options: FileOptions
     decoder: Decoder
@@ -23,6 +25,9 @@ class Reading:
     events: dict[str, list[Event]] = field(default_factory=dict)
     """By community, in file order."""
     has_values: bool = True
+    """False for a table without a value column."""
+    products: str = ""
+    """Why the targets seem to be products and not users, if the file says so."""
 
     @property
     def community(self) -> str:

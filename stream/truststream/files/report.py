@@ -1,4 +1,8 @@
-"""What went wrong in a file, and what was left out of it."""
+"""What went wrong in a file, and what was left out of it.
+
+A `BadRow` can be skipped, and a `FileError` ends the reading. Everything else goes into the
+`Report`, which the caller shows: nothing in `files` prints.
+"""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -32,6 +36,11 @@ def place(name: str, line: int | None) -> str:
 def quoted(text: str) -> str:
     """A cell as a message shows it: short, and with no control characters."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(cells: list[str]) -> str:
+    """The same for the first few of several cells."""
+    return ", ".join(map(quoted, cells[:12])) + (", ..." if len(cells) > 12 else "")
 
 
 @dataclass

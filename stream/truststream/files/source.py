@@ -1,4 +1,7 @@
-"""From a path to text: standard input, compression, encodings and line ends."""
+"""From a path to a file's content: standard input, compression, encodings and line ends.
+
+This is the only module of `files` that opens a file. Everything after it works in memory.
+"""
 
 import bz2
 import codecs
@@ -15,6 +18,8 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from truststream.errors import UserError
+from truststream.files.formats import unsupported
+from truststream.files.options import FileOptions
 from truststream.files.report import FileError, Report, quoted
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -24,18 +29,11 @@ MAX_BYTES = 4 << 30
 """The most that one file may hold once unpacked."""
 
 _CHUNK = 1 << 20
+_ZIP, _PARQUET = b"PK\x03\x04", b"PAR1\x15"
 _UNPACKERS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
     rb"\x1f\x8b": lambda packed: gzip.GzipFile(fileobj=packed),
     rb"BZh[1-9]1AY&SY": bz2.BZ2File,
     rb"\xfd7zXZ\x00": lzma.LZMAFile,
-}
-_OTHER_FORMATS = {
-    rb"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
-    rb"PAR1\x15": "a Parquet file",
-    rb"%PDF-": "a PDF file",
-    rb"SQLite format 3\x00": "an SQLite database",
-    rb"\x28\xb5\x2f\xfd": "a Zstandard archive",
-    rb"(?is)(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml)": "HTML or XML",
 }
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -55,18 +53,25 @@ _NOT_WESTERN = re.compile(
 
 @dataclass(frozen=True)
 class Source:
-    """One file's unpacked bytes."""
+    """One file, unpacked."""
 
     name: str
-    data: bytes
+    data: bytes = b""
+    """The content of a workbook or a Parquet file."""
+    text: str = ""
+    """The content of any other file."""
 
     @property
     def is_workbook(self) -> bool:
-        return self.data.startswith(b"PK\x03\x04")
+        return self.data.startswith(_ZIP)
+
+    @property
+    def is_parquet(self) -> bool:
+        return self.data.startswith(_PARQUET)
 
 
-def load(path: PathLike) -> Source:
-    """Read a file, or standard input for `-`. The content decides the format, not the name."""
+def load(path: PathLike, options: FileOptions, report: Report) -> Source:
+    """Read a file, or standard input for `-`. Raises `FileError`."""
     name = "standard input" if os.fspath(path) == "-" else os.fspath(path)
     try:
         if os.fspath(path) == "-":
@@ -76,22 +81,34 @@ def load(path: PathLike) -> Source:
                 data = _read_all(stream.read, name)
     except OSError as error:
         raise FileError(name, error.strerror or str(error)) from None
+    return from_bytes(data, name, options, report)
+
+
+def from_bytes(data: bytes, name: str, options: FileOptions, report: Report) -> Source:
+    """The same for a file's content. That decides the format; the name does not."""
     try:
         data = _unpack(data, name)
     except (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as e:
         raise FileError(name, f"the archive is damaged or cut short ({e})") from None
-    for magic, what in _OTHER_FORMATS.items():
-        if re.match(magic, data):
-            raise FileError(name, f"this is {what}; save the table as CSV or xlsx")
-    return Source(name, data)
+    if data.startswith((_ZIP, _PARQUET)):
+        return Source(name, data)
+    unsupported.check_bytes(data, name)
+    text = _decode(data, name, options.encoding, report)
+    unsupported.check_text(text, name)
+    return Source(name, text=text)
+
+
+def check_size(size: int, name: str) -> None:
+    """Raise `FileError` for a file that is too large to read into memory."""
+    if size > MAX_BYTES:
+        raise FileError(name, f"holds more than {MAX_BYTES:,} bytes; split it")
 
 
 def _read_all(read: Callable[[int], bytes], name: str) -> bytes:
     whole = io.BytesIO()
     while chunk := read(_CHUNK):
         whole.write(chunk)
-        if whole.tell() > MAX_BYTES:
-            raise FileError(name, f"holds more than {MAX_BYTES:,} bytes; split it")
+        check_size(whole.tell(), name)
     return whole.getvalue()
 
 
@@ -99,13 +116,12 @@ def _unpack(data: bytes, name: str) -> bytes:
     for magic, unpacker in _UNPACKERS.items():
         if re.match(magic, data):
             return _read_all(unpacker(io.BytesIO(data)).read, name)
-    if not data.startswith(b"PK\x03\x04"):
+    if not data.startswith(_ZIP):
         return data
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = [m for m in archive.namelist() if not re.search(r"/$|^__MACOSX/", m)]
         if "[Content_Types].xml" in members:
-            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-                raise FileError(name, f"holds more than {MAX_BYTES:,} bytes; split it")
+            check_size(sum(member.file_size for member in archive.infolist()), name)
             return data
         if "content.xml" in members:
             raise FileError(name, "this is an OpenDocument file; save the table as CSV or xlsx")
@@ -114,9 +130,8 @@ def _unpack(data: bytes, name: str) -> bytes:
         return _read_all(archive.open(members[0]).read, name)
 
 
-def decode(source: Source, encoding: str | None, report: Report) -> str:
+def _decode(data: bytes, name: str, encoding: str | None, report: Report) -> str:
     """The file's text. A byte-order mark wins over `encoding`."""
-    data = source.data
     try:
         "\n".encode(encoding or "utf-8").decode(encoding or "utf-8", "replace")
     except (LookupError, ValueError):
@@ -130,7 +145,7 @@ def decode(source: Source, encoding: str | None, report: Report) -> str:
         line = len(re.findall(r"\r\n?|\n", before)) + 1
         if marked or encoding or codec != "utf-8" or _NOT_WESTERN.search(data):
             raise FileError(
-                source.name,
+                name,
                 f"byte 0x{data[error.start]:02x} is not {codec.upper()}; save the file as UTF-8, "
                 "or name its encoding with --encoding (cp1252, cp1251, gbk, cp932, ...)",
                 line,
@@ -140,7 +155,7 @@ def decode(source: Source, encoding: str | None, report: Report) -> str:
             re.findall(r"\w*\Z", before[-20:])[0] + re.findall(r".\w*", text[error.start :][:20])[0]
         )
         report.warn(
-            f"{source.name} is not UTF-8. It was read as Windows-1252, which gives "
+            f"{name} is not UTF-8. It was read as Windows-1252, which gives "
             f"{quoted(word)} on line {line}. If that is wrong, use --encoding."
         )
     # Files joined with `cat` keep a mark at each seam, and DOS tools end with Ctrl-Z.

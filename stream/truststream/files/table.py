@@ -1,15 +1,21 @@
-"""Any table that a person saved, as rows under known columns."""
+"""Finds the table in a file: its format, where it starts, its header and its columns' roles.
 
+`open_table` is the one way in, for edge lists (`edge_list`) and other tables (`plain_tables`).
+Cells stay text here.
+"""
+
+import dataclasses
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from truststream.files import delimited, workbook
-from truststream.files.columns import Columns, is_numeric
-from truststream.files.delimited import DELIMITERS, SAMPLE_ROWS, Row
-from truststream.files.numbers import is_blank
+from truststream.files.cells.numbers import is_blank
+from truststream.files.columns import SAMPLE_ROWS, Columns, find_header, is_numeric
+from truststream.files.formats import delimited, graph_files, parquet, printed, workbook
+from truststream.files.formats.graph_files import Graph
+from truststream.files.formats.records import Records, Row
 from truststream.files.options import FileOptions
-from truststream.files.report import BadRow, FileError, Report, quoted
+from truststream.files.report import BadRow, FileError, Report, listed, quoted
 from truststream.files.source import Advance, Source, lines
 
 _COMMENTED = "starts with # or %; see --no-comments"
@@ -17,17 +23,47 @@ _COMMENTED = "starts with # or %; see --no-comments"
 
 @dataclass
 class Table:
+    """The rows of one table, and what is known of its columns. With no rows, little is known."""
+
     name: str
-    places: dict[str, int]
-    """The column of each role that the table has."""
+    columns: Columns
     header: list[str]
     """Empty for a table without one."""
-    width: int
-    delimiter: str
-    """Empty for a workbook."""
     sample: list[Row]
     rows: Iterator[Row]
     """All the data, the sample included. It can be read once."""
+    reread: Callable[[], Iterator[Row]]
+    """The same rows again, for a question that only a whole column can settle."""
+    delimiter: str = ""
+    """Empty for a table that was not split from text."""
+    graph: Graph = dataclasses.field(default_factory=Graph)
+    width: int = 0
+    places: dict[str, int] = dataclasses.field(default_factory=dict)
+    """The column of each role that the table has."""
+    _candidates: dict[str, list[int]] = dataclasses.field(default_factory=dict)
+
+    def find_roles(self, line: int | None) -> "Table":
+        """Fill in `width` and `places`, or raise `FileError` for the table that starts there."""
+        first = self.header or self.sample[0][1]
+        try:
+            self._candidates = _candidates(first, bool(self.header), self.columns)
+        except ValueError as error:
+            raise FileError(self.name, str(error), line) from None
+        self.width = len(first)
+        self.places = {role: ats[0] for role, ats in self._candidates.items()}
+        return self
+
+    def check_clear(self, roles: Iterable[str]) -> None:
+        """Raise `FileError` if several columns could have one of these roles."""
+        for role in roles:
+            if len(ats := self._candidates.get(role, [])) > 1:
+                first = self.header or self.sample[0][1]
+                raise FileError(self.name, self.columns.rivalry(role, [first[at] for at in ats]))
+
+    def whole_column(self, role: str) -> Iterator[str]:
+        """Every cell of one role. This reads the file again."""
+        at = self.places[role]
+        return (cells[at] for _, cells in self.reread() if at < len(cells))
 
     def column(self, at: int) -> list[str]:
         """The sample's cells in one column, less the empty ones."""
@@ -51,32 +87,75 @@ class Table:
 
 
 def open_table(
-    source: Source,
-    text: str | None,
+    source: Source | Records,
     columns: Columns,
     options: FileOptions,
     report: Report,
     advance: Advance | None = None,
 ) -> Table:
-    """Find the table in a file's `text`, or in a workbook if that is None."""
-    name = source.name
-    comments: list[tuple[int, str]] = []
-    delimiter = ""
-    if text is None:
+    """Find the table in a file of any format but JSON. Raises `FileError`."""
+    if isinstance(source, Records):
+        return _from_records(source, columns)
+    if source.is_parquet:
+        return _from_records(parquet.records(source), columns)
+
+    name, comments, delimiter = source.name, list[tuple[int, str]](), ""
+    graph, text = graph_files.split(source.text, name)
+    if source.is_workbook:
         rows = workbook.rows(source, options.sheet, columns, report, advance)
+    elif options.delimiter in (None, "pipe") and (split := printed.find_splitter(lines(text))):
+        delimiter, rows = "|", printed.rows(lines(text, advance), split, name)
     else:
-        if options.delimiter:
-            delimiter = DELIMITERS[options.delimiter]
-        else:
-            delimiter = delimited.find_delimiter(text, columns, comments=not options.no_comments)
+        delimiter = delimited.find_delimiter(text, columns, options)
         keep = None if options.no_comments else lambda *comment: comments.append(comment)
         rows = delimited.rows(lines(text, advance), delimiter, name, keep)
+
+    header, line, sample = _read_head(rows, name, columns, delimiter, comments, report)
+
+    def data() -> Iterator[Row]:
+        count = 0
+        for row in itertools.chain(sample, rows):
+            count += 1
+            if row[1] == header:
+                report.skip("the header again", name, row[0])
+            else:
+                yield row
+        for number, comment in comments:
+            if not line or _could_be_row(comment, table):
+                report.skip(_COMMENTED, name, number)
+        if count < graph.rows:
+            report.warn(
+                f"{name} states {graph.rows:,} entries, but has {count:,}. Is it cut short?"
+            )
+
+    def reread() -> Iterator[Row]:
+        return open_table(source, columns, options, Report()).rows
+
+    table = Table(name, columns, header, sample, data(), reread, delimiter, graph)
+    return table.find_roles(line) if line else table
+
+
+def _from_records(records: Records, columns: Columns) -> Table:
+    name, header, reread, undirected = records
+    rows = reread()
+    sample = list(itertools.islice(rows, SAMPLE_ROWS))
+    table = Table(name, columns, header, sample, itertools.chain(sample, rows), reread)
+    table.graph = Graph(undirected)
+    return table.find_roles(None) if sample else table
+
+
+def _read_head(
+    rows: Iterator[Row],
+    name: str,
+    columns: Columns,
+    delimiter: str,
+    comments: list[tuple[int, str]],
+    report: Report,
+) -> tuple[list[str], int, list[Row]]:
+    """The header if there is one, the table's first line (0 if none), and its first rows."""
     head = list(itertools.islice(rows, SAMPLE_ROWS))
     if not head:
-        if comments:
-            report.skip(_COMMENTED, name, comments[0][0], len(comments))
-        return Table(name, {}, [], 0, delimiter, [], iter(()))
-
+        return [], 0, []
     at, header = _locate(head, columns, delimiter)
     for line, _ in head[:at]:
         report.skip("above the table", name, line)
@@ -86,36 +165,20 @@ def open_table(
         report.note(f"{name}: line {line} was read as the header.")
     if not header and not columns.named and not columns.placed:
         header = _commented_header([c for c in comments if c[0] < line], first, columns, delimiter)
-    try:
-        width, places = _places(header, sample, columns)
-    except ValueError as error:
-        raise FileError(name, str(error), line) from None
+    return header, line, sample
 
-    def data() -> Iterator[Row]:
-        for row in itertools.chain(sample, rows):
-            if row[1] == header:
-                report.skip("the header again", name, row[0])
-            else:
-                yield row
-        for number, comment in comments:
-            cells = comment.split(delimiter)
-            if (
-                len(cells) == width > 1
-                and comment[1:2].isalnum()
-                and not columns.header_score(cells)
-            ):
-                report.skip(_COMMENTED, name, number)
 
-    # With no rows, nobody would read far enough for the comments to be counted.
-    return Table(
-        name, places, header, width, delimiter, sample, data() if sample else iter(list(data()))
-    )
+def _could_be_row(comment: str, table: Table) -> bool:
+    """Whether a comment may be a row whose first id starts with # or %."""
+    cells = comment.split(table.delimiter)
+    fits = len(cells) == table.width > 1 and comment[1:2].isalnum()
+    return fits and not table.columns.header_score(cells)
 
 
 def _locate(head: list[Row], columns: Columns, delimiter: str) -> tuple[int, list[str]]:
     """Where the table starts among the first rows, and its header if it has one."""
     table = [cells for _, cells in head]
-    if found := delimited.find_header(table, columns, same_width=delimiter == " "):
+    if found := find_header(table, columns, same_width=delimiter == " "):
         return found[0], table[found[0]]
     filled = [sum(map(bool, cells)) for cells in table]
     at = next((at for at, count in enumerate(filled) if count >= min(max(filled), 2)), 0)
@@ -146,31 +209,23 @@ def _commented_header(
     return []
 
 
-def _places(header: list[str], sample: list[Row], columns: Columns) -> tuple[int, dict[str, int]]:
-    """The table's width and the column of each role. Raises ValueError with the cause."""
+def _candidates(first: list[str], is_header: bool, columns: Columns) -> dict[str, list[int]]:
+    """The columns that could have each role, by the first row. Raises ValueError with the cause."""
     schema = columns.schema
-    first = header or sample[0][1]
     example = ",".join(f"{role}=NAME" for role in schema.required)
     fix = f"name them with {schema.option} {example}" if schema.option else "rename them"
-    if header or any(name != "-" for name in columns.named.values()):
+    if is_header or any(name != "-" for name in columns.named.values()):
         found = columns.candidates(first)
     else:
         found = {role: [at] for role, at in columns.positions(len(first)).items()}
     for role, name in columns.named.items():
         if name != "-" and role not in found:
-            raise ValueError(f"no column is called {quoted(name)} among {_listed(first)}")
+            raise ValueError(f"no column is called {quoted(name)} among {listed(first)}")
     if missing := [role for role in schema.required if role not in found]:
         if len(first) < len(schema.required):
-            raise ValueError(f"expected {', '.join(schema.required)} but found {_listed(first)}")
-        raise ValueError(f"found no {' or '.join(missing)} column among {_listed(first)}; {fix}")
+            raise ValueError(f"expected {', '.join(schema.required)} but found {listed(first)}")
+        raise ValueError(f"found no {' or '.join(missing)} column among {listed(first)}; {fix}")
     for role, ats in found.items():
-        if len(ats) > 1:
-            choice = f"; choose with {schema.option} {role}=NAME" if schema.option else ""
-            raise ValueError(f"{_listed([first[at] for at in ats])} could each be {role}{choice}")
         if ats[0] >= len(first):
             raise ValueError(f"{role} cannot be column {ats[0] + 1} of {len(first)}")
-    return len(first), {role: ats[0] for role, ats in found.items()}
-
-
-def _listed(cells: list[str]) -> str:
-    return ", ".join(map(quoted, cells[:12])) + (", ..." if len(cells) > 12 else "")
+    return found

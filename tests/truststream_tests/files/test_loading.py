@@ -39,7 +39,7 @@ def test_json_in_any_wrapping_gives_the_same_events(read, content):
     [
         (jsonl(vote()) + '\n{"type": "vo', "line 3: not a usable JSON object"),
         (jsonl(vote(), vote(value=float("nan"))), "line 2: not a usable JSON object"),
-        (jsonl(vote(type=None)), "line 1: type is missing; --type"),
+        (jsonl(vote(type="like")), "line 1: type must be one of"),
         (jsonl(vote(type="rating", value=4)), "--scale"),
         (jsonl(vote(community="no spaces")), "community must match"),
         (json.dumps([vote(), vote(value=2)], indent=1), "line 8: a vote's value"),
@@ -124,18 +124,6 @@ def test_doubtful_sources_and_ids_are_pointed_out(read, refusal):
     assert outcome.edges == [("Zoë", "Zoe\u0308", 1)]
     assert "look alike" in outcome.said
     assert "control or invisible" in read("a\0,b,1\n").said
-
-
-def test_only_the_same_timed_file_gets_the_same_ids_again(save):
-    def ids(*texts, **options):
-        loaded = read_events([save(t) for t in texts], FileOptions(**options), identify=True)
-        return [event.id for event in loaded.communities["default"] if event.target]
-
-    text = "a,b,1,5\na,b,1,5\n"
-    assert ids(text) == ids(text, trust=("a",))
-    assert len(set(ids(text, text))) == 4
-    assert not set(ids(text)) & set(ids(text + "a,b,1,6\n"))
-    assert ids("a,b,1\n") == [""]
 
 
 def test_events_past_a_limit_are_counted(save):

@@ -1,5 +1,7 @@
 """Numbers, scales, types and times in an edge list."""
 
+import re
+
 import pytest
 
 from trustcore.events import EventType
@@ -193,3 +195,30 @@ def test_bad_time_is_refused(refusal, cell, options, expected):
 
 def test_times_rounded_by_a_spreadsheet_get_a_warning(read):
     assert "rounded the times" in read(dated("1.70415E+12")).said
+
+
+@pytest.mark.parametrize(
+    ("head", "top"),
+    [
+        ("", 291),
+        ("from,to,rating\n", 1234567),
+        ("from,to,weight\n", 5),
+        ("from,to,Weight\n", 80),
+        ("% asym posweighted\n", 9),
+    ],
+)
+def test_suggested_scale_turns_no_count_into_distrust(read, refusal, head, top):
+    text = f"{head}a,b,1\nb,c,{top}\n"
+    assert re.findall(r"--scale=(\S+?)\.?\s", refusal(text)) == [f"-{top}:{top}"]
+    outcome = read(text, scale=(-top, top))
+    assert (min(value for *_, value in outcome.edges) > 0, outcome.said) == (True, "")
+
+
+def test_values_that_may_be_stars_or_counts_get_both_scales(refusal):
+    message = refusal("a,b,1\nb,c,4\n")
+    assert "none of them a complaint, use --scale=-4:4. If they are ratings" in message
+
+
+def test_scale_column_counts_only_if_it_holds_scales(read):
+    assert read("from,to,v,scale\na,b,4,0:8\na,c,4,\n", scale=(1, 5)).edges[0][2] == 0
+    assert read("from,to,v,scale\na,b,4,stars\n", scale=(1, 5)).edges[0][2] == 0.5

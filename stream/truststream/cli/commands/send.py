@@ -6,7 +6,7 @@ import typer
 
 from truststream.cli import options, output
 from truststream.cli.file_options import FileOptions, Files, read_files, show, with_file_options
-from truststream.errors import UserError
+from truststream.errors import Unreachable, UserError
 from truststream.files import Loaded
 from truststream.settings import Settings
 
@@ -24,13 +24,17 @@ def send(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Check the files and count; send nothing.")
     ] = False,
+    no_lookup: Annotated[
+        bool,
+        typer.Option("--no-lookup", help="Do not search Kafka for rows that release 0.1.0 sent."),
+    ] = False,
     as_json: options.Json = False,
 ) -> None:
     """Produce the events in files to Kafka, oldest first.
 
     Every file is checked before anything is sent. Rows that name no community go to --community.
-    A file with times can be sent again without counting twice, up to the community's
-    `recent_ids`.
+    A file with times can be sent again, also after it has grown: only its new rows count, up to
+    the community's `recent_ids`.
 
     Example: `truststream send ratings.csv --scale=1:5 --trust alice`
     """
@@ -39,7 +43,7 @@ def send(
     show(loaded.report)
     counts = {name: len(events) for name, events in loaded.communities.items()}
     if not dry_run:
-        _produce(loaded, settings, sum(counts.values()))
+        _produce(loaded, settings, look_up=not no_lookup)
     if as_json:
         output.emit_json([{"community": name, "events": n} for name, n in counts.items()])
         return
@@ -48,20 +52,24 @@ def send(
         output.say(f"{'Would send' if dry_run else 'Sent'} {events} to the community {name}.")
 
 
-def _produce(loaded: Loaded, settings: Settings, total: int) -> None:
+def _produce(loaded: Loaded, settings: Settings, *, look_up: bool) -> None:
     from truststream.client.producer import Producer
     from truststream.files.sending import send_events
 
-    sent = 0
+    sent = total = 0
     try:
-        with Producer(settings=settings) as producer, output.progress("Sending", total) as advance:
+        with Producer(settings=settings) as producer:
+            if look_up:
+                _leave_out_earlier_sends(loaded, settings)
+            total = sum(map(len, loaded.communities.values()))
+            with output.progress("Sending", total) as advance:
 
-            def acknowledged(count: int) -> None:
-                nonlocal sent
-                sent += count
-                advance(count)
+                def acknowledged(count: int) -> None:
+                    nonlocal sent
+                    sent += count
+                    advance(count)
 
-            send_events(producer, loaded, settings, acknowledged)
+                send_events(producer, loaded, settings, acknowledged)
     except (UserError, KeyboardInterrupt):
         if sent:
             output.note(
@@ -69,3 +77,16 @@ def _produce(loaded: Loaded, settings: Settings, total: int) -> None:
                 "times counts once; in one without, ratings and interactions count again."
             )
         raise
+
+
+def _leave_out_earlier_sends(loaded: Loaded, settings: Settings) -> None:
+    from truststream.files.earlier_sends import unsent
+
+    try:
+        new = unsent(loaded.communities, settings)
+    except Unreachable as error:  # The right to write is enough to send.
+        output.warn(f"any rows that release 0.1.0 sent will count again. {error}")
+        return
+    if known := sum(len(events) - len(new[name]) for name, events in loaded.communities.items()):
+        output.note(f"note: release 0.1.0 sent {known:,} of these rows already; they count once.")
+    loaded.communities = new

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 from truststream.errors import UserError
-from truststream.files.numbers import is_blank, parse_number
+from truststream.files.cells.numbers import is_blank, parse_number
 from truststream.files.reading import Reading
 from truststream.files.report import Ambiguous, BadRow, quoted
 

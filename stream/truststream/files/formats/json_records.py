@@ -6,21 +6,21 @@ from collections.abc import Iterator
 import msgspec
 
 from truststream.files.report import FileError
-from truststream.files.source import Advance, lines
+from truststream.files.source import Advance, Source, lines
 
 _COMMENTS = ("#", "%", "//", "```")
 # The quote tells an object from a GUID in braces, which may be a table's first id.
 _START = re.compile(r'(?:\s*+(?:#|%|//|```)[^\r\n]*+)*+\s*+(\[\s*+)?(?:\{\s*+["\'}]|(?(1)\]|(?!)))')
 
 
-def is_json(text: str, name: str) -> bool:
-    return bool(_START.match(text)) or name.lower().removesuffix(".gz").endswith(
-        (".jsonl", ".ndjson")
-    )
+def is_json(source: Source) -> bool:
+    named_so = source.name.lower().removesuffix(".gz").endswith((".jsonl", ".ndjson"))
+    return not source.data and (named_so or bool(_START.match(source.text)))
 
 
-def records(text: str, name: str, advance: Advance | None = None) -> Iterator[tuple[int, bytes]]:
+def records(source: Source, advance: Advance | None = None) -> Iterator[tuple[int, bytes]]:
     """Each object's first line and its bytes, not yet parsed."""
+    text, name = source.text, source.name
     start = _START.match(text)
     if start and start[1]:
         yield from _array(text.encode(), len(text[: start.start(1)].encode()), name)

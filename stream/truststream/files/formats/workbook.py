@@ -1,15 +1,13 @@
 """Rows of cells from an xlsx workbook, as the same text that a CSV file would hold."""
 
-import datetime
 import io
 import itertools
-import re
 import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from truststream.files.columns import Columns, is_numeric
-from truststream.files.delimited import SAMPLE_ROWS, Row, find_header
+from truststream.files.columns import SAMPLE_ROWS, Columns, find_header, is_numeric
+from truststream.files.formats.records import Row, cell_text
 from truststream.files.report import FileError, Report, quoted
 from truststream.files.source import Advance, Source
 
@@ -70,14 +68,7 @@ def _cells(sheet: Any, name: str, advance: Advance | None = None) -> Iterator[Ro
 
 
 def _text(value: object) -> str:
-    if isinstance(value, datetime.date):
-        return value.isoformat()
-    if isinstance(value, float | int) and not isinstance(value, bool):
-        # A spreadsheet keeps 15 digits. A longer number takes the form that shows it is rounded.
-        if abs(value) >= 1e15:
-            return f"{value:.14E}"
-        if value == int(value):
-            return str(int(value))
-        # 1.125 could pass for a number with a thousands mark; 1.1250 cannot.
-        return f"{value:.4f}" if re.fullmatch(r"-?\d+\.\d{3}", repr(value)) else repr(value)
-    return "" if value is None else str(value).strip()
+    # A spreadsheet keeps 15 digits. A longer number takes the form that shows it is rounded.
+    if isinstance(value, float | int) and abs(value) >= 1e15:
+        return f"{value:.14E}"
+    return cell_text(value).strip()

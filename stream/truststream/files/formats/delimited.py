@@ -1,29 +1,30 @@
-"""Rows of cells from text, and finding out what separates the cells."""
+"""Text tables such as CSV: finding out what separates the cells, and splitting the rows.
+
+Quoting is that of Python's `csv` module. Comments, code fences and Excel's `sep=` line are no rows.
+"""
 
 import contextlib
 import csv
 import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator
-from typing import TypeAlias
 
-from truststream.files.columns import Columns, is_numeric
+from truststream.files.cells.ids import ERROR_CELL
+from truststream.files.columns import SAMPLE_ROWS, Columns, find_header, is_numeric
+from truststream.files.formats.printed import FOOTER
+from truststream.files.formats.records import Row
+from truststream.files.options import FileOptions
 from truststream.files.report import FileError
 from truststream.files.source import lines
 
-Row: TypeAlias = tuple[int, list[str]]
-"""The line on which a row starts, and its trimmed cells."""
-
-SAMPLE_ROWS = 200
 # In order of preference: the earlier a mark, the less often it occurs inside a cell.
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 
-ERROR_CELL = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\r*$', re.IGNORECASE)
 # A lone # in the first cell heads a column of row numbers.
 _COMMENT = re.compile(rf" *(?!{ERROR_CELL.pattern})[#%](?![,;] *\w)")
-_NOT_DATA = re.compile(r' *```|"?sep=."?\s*$')
-_MAY_OPEN_COMMENT = frozenset(' #%`s"')
+_NOT_DATA = re.compile(rf' *```|"?sep=."?\s*$|(?=\(){FOOTER.pattern}')
+_MAY_OPEN_COMMENT = frozenset(' #%`s"(')
 _REST_OF_TIME = re.compile(r"\d\d?:\d\d.*|[AaPp][Mm]|UTC|Z|[-+]\d\d:?\d\d")
 
 
@@ -84,15 +85,17 @@ def _sample(text: Iterable[str], delimiter: str, comments: bool) -> list[Row]:
     return found
 
 
-def find_delimiter(text: str, columns: Columns, *, comments: bool) -> str:
+def find_delimiter(text: str, columns: Columns, options: FileOptions) -> str:
     """The delimiter that gives a known header, or else the most rows that look like data."""
+    if options.delimiter:
+        return DELIMITERS[options.delimiter]
     head = list(itertools.islice(lines(text), 20 * SAMPLE_ROWS))
     if head and (hint := _EXCEL_HINT.match(head[0])) and hint[1] not in '"\r':
         return hint[1]
     marks = "".join(DELIMITERS.values())
 
     def merit(delimiter: str) -> tuple[int, float, float]:
-        table = [cells for _, cells in _sample(head, delimiter, comments)]
+        table = [cells for _, cells in _sample(head, delimiter, not options.no_comments)]
         if header := find_header(table, columns, same_width=delimiter == " "):
             return header[1], 0, 0
         likelier = set(marks[: marks.index(delimiter)])
@@ -105,25 +108,3 @@ def find_delimiter(text: str, columns: Columns, *, comments: bool) -> str:
         return 0, round(typed / size), min(len(split) / size, 0.5)
 
     return max(marks, key=merit)
-
-
-def find_header(
-    table: list[list[str]], columns: Columns, *, same_width: bool = False
-) -> tuple[int, int] | None:
-    """The position and score of the best header above the first row of data."""
-    best = None
-    for at, cells in enumerate(table[:50]):
-        score = columns.header_score(cells)
-        if not score:
-            numbers = columns.numeric_cells(cells)
-            if all(cells[:2]) and numbers and is_numeric(numbers[0]) and not same_width:
-                break
-            continue
-        found = columns.candidates(cells)
-        width = 1 + max(found[role][0] for role in columns.schema.required)
-        below = [len(row) for row in table[at + 1 :]]
-        # This keeps a title such as "Ratings from buyers to sellers" from being the header.
-        fits = not below or (len(cells) in below if same_width else max(below) >= width)
-        if fits and (best is None or score > best[1]):
-            best = at, score
-    return best
