@@ -161,7 +161,7 @@ async def test_news_of_trust_alone_leaves_the_other_fields_unless_the_user_is_go
     await connection.call("DEL", keys.user("bob"))
     await connection.call("ZREM", keys.rank("reputation"), "bob")
     news = window({"ann": 0.3, "bob": 0.4})
-    news.previous[:, 1], news.trust_only = 0.25, np.array([True, True])
+    news.previous[:, 1], news.groups = 0.25, np.array([1, 1])
     await writer.write(news, 8, lambda drop: True)
     held = [
         list(
