@@ -87,7 +87,9 @@ def settle(table: Table, reading: Reading) -> None:
     interactions = reading.options.edge_type == "interaction"
     if not table.header and not chosen:
         _check_row_numbers(table, reading)
-        if interactions and table.width == 3 and _all(map(_is_time, table.column(2))):
+        if table.width == 3 and not table.column(2) and not any(table.whole_column("value")):
+            del places["value"]  # Each row only ends with a delimiter.
+        elif interactions and table.width == 3 and _are_times(table.column(2)):
             places["time"] = places.pop("value")
             reading.note("the third column was read as times, not counts; see --columns.")
     if interactions and not {"kind", "type"} & places.keys() and not reading.options.kind:
@@ -179,9 +181,8 @@ def _name(table: Table, at: int) -> str:
     return quoted(table.header[at]) if table.header else str(at + 1)
 
 
-def _all(checks: Iterable[bool]) -> bool:
-    """Like `all`, but false if there is nothing to check."""
-    return set(checks) == {True}
+def _are_times(cells: list[str]) -> bool:
+    return bool(cells) and all(map(_is_time, cells))
 
 
 def _is_time(cell: str) -> bool:

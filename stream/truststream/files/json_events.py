@@ -75,12 +75,10 @@ class _JsonFile:
     def _stated_type(self, fields: Object) -> Any:
         """None for a row. Under the key `type` itself, even a mistyped word makes an event."""
         key = self._columns.named.get("type")
-        if key is None and "type" in fields:
-            return fields["type"]
-        for stated in (fields.get(key or "event_type"), fields.get("type")):
-            if isinstance(stated, str) and stated in _FIELDS:
-                return stated
-        return None
+        for stated in (fields.get("type"), fields.get(key or "event_type")):
+            if isinstance(stated, str) and stated.lower() in _FIELDS:
+                return stated.lower()
+        return None if key else fields.get("type")
 
     # Objects that are events.
 

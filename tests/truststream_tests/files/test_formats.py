@@ -88,6 +88,8 @@ BOTH_WAYS = [("2", "1", 1), ("1", "2", 1), ("3", "2", -1), ("2", "3", -1)]
         "%%MatrixMarket matrix coordinate integer symmetric\n% note\n\n3 3 2\n2 1 1\n3 2 -1\n",
         "%MatrixMarket Matrix Coordinate Real Symmetric\r\n3 3 2\r\n2 1 1.0e+00\r\n3 2 -1\r\n",
         "% sym signed\n% 2 3 3\n2 1 1\n3 2 -1\n",
+        '"% sym signed"\n"2"\t"1"\t"1"\n"3"\t"2"\t"-1"\n',
+        "```tsv\n% sym signed\n2 1 1\n3 2 -1\n```\n",
         "# Undirected graph: friends.txt\n# FromNodeId ToNodeId Sign\n2 1 1\n3 2 -1\n",
         "Source,Target,Type,Id,Weight\n2,1,Undirected,0,1\n3,2,Undirected,1,-1\n",
         "Source,Target,Type,Weight\n2,1,Mutual,1\n3,2,Directed,-1\n2,3,Directed,-1\n",
@@ -95,7 +97,8 @@ BOTH_WAYS = [("2", "1", 1), ("1", "2", 1), ("3", "2", -1), ("2", "3", -1)]
 )
 def test_undirected_edge_counts_both_ways(read, text):
     outcome = read(text)
-    assert (outcome.edges, outcome.skipped) == (BOTH_WAYS, {})
+    assert outcome.edges == BOTH_WAYS
+    assert set(outcome.skipped) <= {"above the table"}
     assert "both directions" in outcome.said
 
 

@@ -89,6 +89,10 @@ def test_columns_meant_for_another_file_leave_events_alone(read):
         assert read(event, "Who,Whom\nc,d\n", columns=columns).edges[0] == ("a", "b", 1)
 
 
+def test_row_that_lists_links_is_no_node_link_graph(read):
+    assert read(jsonl({"links": [{"id": 1}], "from": "a", "to": "b"})).edges == [("a", "b", 1)]
+
+
 def test_objects_with_ever_new_keys_are_refused(refusal):
     text = jsonl(*({"from": "a", "to": "b", f"k{n}": 1} for n in range(1100)))
     assert "more than 1,000 different keys" in refusal(text)

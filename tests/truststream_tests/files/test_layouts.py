@@ -113,6 +113,7 @@ def test_unclear_table_is_refused_with_its_cause(refusal, text, options, expecte
         ("7.0,8,1\n8.0,7,1\n", [("7", "8", 1), ("8", "7", 1)]),
         ("1.0,1.1,1\n1.1,1,1\n", [("1.0", "1.1", 1), ("1.1", "1", 1)]),
         ("{0A-1B},bo,1\n", [("{0A-1B}", "bo", 1)]),
+        ("ann,bo,\nbo,cy,\n", [("ann", "bo", 1), ("bo", "cy", 1)]),
         ("ann,bo,\nbo,cy,1\n", [("bo", "cy", 1)]),
     ],
 )

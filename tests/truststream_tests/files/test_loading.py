@@ -28,6 +28,8 @@ TWO = [vote(), vote("b", "c\u2028d", -1)]
         jsonl(*TWO).encode("utf-16"),
         "// events\n\n" + jsonl(*TWO).replace("\n", ",\r\n"),
         json.dumps(TWO, indent=2),
+        f"```json\n{json.dumps(TWO)}\n```\n",
+        jsonl(*TWO).replace("vote", "VOTE"),
     ],
 )
 def test_json_in_any_wrapping_gives_the_same_events(read, content):

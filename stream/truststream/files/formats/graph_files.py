@@ -9,15 +9,17 @@ from dataclasses import dataclass
 
 from truststream.files.report import FileError, quoted
 
+# What a spreadsheet or a chat leaves before the first comment: a quote, or a code fence.
+_START = r'\s*+(?:```\w*+\s*+)?"?'
 # The banner, comments, and then a line with the numbers of rows, columns and entries.
 _MATRIX_MARKET = re.compile(
-    r"\s*+%%?MatrixMarket(?P<banner>[^\r\n]*+)(?:\s*+%[^\r\n]*+)*+\s*+(?P<size>[^\r\n]*+)",
+    rf"{_START}%%?MatrixMarket(?P<banner>[^\r\n]*+)(?:\s*+%[^\r\n]*+)*+\s*+(?P<size>[^\r\n]*+)",
     re.IGNORECASE,
 )
 _READABLE = re.compile(r"matrix coordinate (?:real|double|integer|pattern) (general|symmetric)")
 _SIZE = re.compile(r"(\d{1,18})\s+(\d{1,18})\s+(\d{1,18})\s*", re.ASCII)
-_KONECT = re.compile(r"\s*+% ?(?P<form>sym|asym|bip)\b[ \t]*(?P<weights>\w*)")
-_SNAP = re.compile(r"\s*+# ?Undirected graph\b", re.IGNORECASE)
+_KONECT = re.compile(rf"{_START}% ?(?P<form>sym|asym|bip)\b[ \t]*(?P<weights>\w*)")
+_SNAP = re.compile(rf"{_START}# ?Undirected graph\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)

@@ -83,8 +83,8 @@ _TEXT = (
         "open it in Gephi, and export the edge table as CSV",
     ),
     (
-        r'\s*+\{(?!\s*+"(?:type|source|target)")[^\[]{0,2000}?"(?:nodes|links|edges)"\s*+:\s*+\['
-        r'\s*+\{[^{}]{0,2000}?"(?:id|name|source)"\s*+:',
+        r'\s*+\{(?:(?!"(?:type|source|target)")[^\[]){0,2000}?'
+        r'"(?:nodes"\s*+:\s*+\[|(?:links|edges)"\s*+:\s*+\[\s*+\{[^{}]{0,500}?"source")',
         "a node-link JSON graph",
         _by_networkx("nx.node_link_graph(json.load(open(FILE)))")
         + "; give node_link_graph edges='links' if the edges have that key",
