@@ -21,7 +21,7 @@ from truststream.files.cells.ids import WHOLE_FLOAT, is_missing, read_id
 from truststream.files.cells.numbers import is_blank, parse_number
 from truststream.files.edge_columns import BOTH_WAYS, DIRECTION, EDGE_FORMS, EDGES, EVENT_ID, settle
 from truststream.files.formats.records import Row
-from truststream.files.reading import UNTIMED, Reading
+from truststream.files.reading import PLACEHOLDER, UNTIMED, Reading
 from truststream.files.report import Ambiguous, BadRow, quoted
 from truststream.files.table import Table
 
@@ -38,6 +38,7 @@ class _Meaning(NamedTuple):
     label: str | None
     """The role of the column that gives the event's label, if there is one."""
     both_ways: bool
+    placeholders: frozenset[str]
 
 
 def read_edges(table: Table, reading: Reading) -> None:
@@ -87,7 +88,10 @@ class EdgeList:
                 if meaning is None:
                     reading.skip("no value", line)
                     continue
-                add, event, label, both_ways = meaning
+                add, event, label, both_ways, placeholders = meaning
+                if source in placeholders or target in placeholders:
+                    reading.skip(PLACEHOLDER, line)
+                    continue
                 event = replace(event, source=source, target=target)
                 if time_at is not None and not is_blank(cells[time_at]):
                     event.time = parse_time(read_time(cells[time_at]), now)
@@ -148,7 +152,9 @@ class EdgeList:
         both_ways = both_ways or row.get(DIRECTION, "").lower() in BOTH_WAYS
         if both_ways and not options.undirected:
             reading.note("undirected edges count in both directions.")
-        return _Meaning(reading.adder(community), event, label, both_ways)
+        placeholders = reading.decoder.settings(community).placeholder_ids
+        placeholders |= {(options.target_prefix or "") + it for it in placeholders}
+        return _Meaning(reading.adder(community), event, label, both_ways, placeholders)
 
     def _field(self, field: Field, row: dict[str, str], community: str) -> Any:
         """A declared field as the wire would have it, or None. Values are mapped already."""

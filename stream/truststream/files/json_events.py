@@ -15,15 +15,16 @@ from typing import Any, TypeAlias
 import msgspec
 
 from trustcore.events import FORMS, EventType
-from trustcore.wire import Rejected, parse_time
+from trustcore.wire import Rejected, parse_time, refuse_placeholders
 from trustcore.wire.document import parse_document
+from trustcore.wire.values import read_float
 from truststream.files.cells.dates import Dates
 from truststream.files.columns import Columns
 from truststream.files.edge_columns import EDGES, EVENT_ID, schema_of
 from truststream.files.edge_list import EdgeList
 from truststream.files.formats.json_records import records
 from truststream.files.formats.records import Records, Row, cell_text, flattened
-from truststream.files.reading import UNTIMED, Reading
+from truststream.files.reading import PLACEHOLDER, UNTIMED, Reading
 from truststream.files.report import Ambiguous, BadRow, FileError
 from truststream.files.source import Advance, Source
 from truststream.files.table import open_table
@@ -33,6 +34,7 @@ Object: TypeAlias = dict[str, Any]
 MAX_KEYS = 1000
 """The most columns that a table of objects may have."""
 
+_OBJECT = msgspec.json.Decoder(Object, float_hook=read_float)
 _FIELDS = {form.type.label: [field.name for field in form.fields] for form in FORMS}
 # An erasure that names a post is refused, under whichever name it does so.
 _FIELDS[EventType.ERASE.label] += ["item", "review_id"]
@@ -54,6 +56,8 @@ class _JsonFile:
     def __init__(self, source: Source, reading: Reading) -> None:
         self._source, self._reading = source, reading
         self._columns = Columns.parse(EDGES, reading.options.columns)
+        self._steps_inside = any("." in name for name in self._columns.named.values())
+        self._defaults = {"community": reading.community, "kind": reading.options.kind}
         self._dates = Dates(reading, self._times_as_text)
         # The objects of a file have few different sets of keys.
         self._renames = functools.lru_cache(maxsize=1024)(self._find_renames)
@@ -75,35 +79,42 @@ class _JsonFile:
     def _stated_type(self, fields: Object) -> Any:
         """None for a row. Under the key `type` itself, even a mistyped word makes an event."""
         key = self._columns.named.get("type")
-        for stated in (fields.get("type"), fields.get(key or "event_type")):
-            if isinstance(stated, str) and stated.lower() in _FIELDS:
-                return stated.lower()
+        for name in ("type", key or "event_type"):
+            stated = fields.get(name)
+            if isinstance(stated, str) and (stated := stated.lower()) in _FIELDS:
+                return stated
         return None if key else fields.get("type")
 
     # Objects that are events.
 
-    def add_event(self, line: int, kind: Any, theirs: Object) -> None:
+    def add_event(self, line: int, kind: Any, fields: Object) -> None:
         reading = self._reading
-        fields: Object = {"community": reading.community, "kind": reading.options.kind}
         try:
-            fields |= self._renamed(kind, theirs)
+            fields = self._defaults | self._renamed(kind, fields)
             if isinstance(fields.get("time"), str):
                 fields["time"] = self._time(fields["time"])
             community, event = reading.decoder.convert(fields, now=reading.now)
         except (Rejected, BadRow, Ambiguous) as error:
             reading.refuse(_with_remedy(error, fields), line)
-        else:
-            if "time" not in fields:
-                event.time = UNTIMED
-            reading.adder(community)(event)
+            return
+        try:
+            refuse_placeholders(event, reading.decoder.settings(community).placeholder_ids)
+        except Rejected:
+            reading.skip(PLACEHOLDER, line)
+            return
+        if "time" not in fields:
+            event.time = UNTIMED
+        reading.adder(community)(event)
 
-    def _renamed(self, kind: Any, theirs: Object) -> Object:
-        fields = {key: value for key, value in theirs.items() if value is not None}
-        if isinstance(kind, str) and kind in _FIELDS:
-            if any("." in name for name in self._columns.named.values()):
-                fields = flattened(fields) | fields
-            if renames := self._renames(kind, tuple(fields)):
-                fields |= {ours: fields.pop(key) for key, ours in renames.items()}
+    def _renamed(self, kind: Any, fields: Object) -> Object:
+        """The fields under our names, less the null ones. This may change the given object."""
+        if self._steps_inside:
+            fields = flattened(fields) | fields
+        if None in fields.values():
+            fields = {key: value for key, value in fields.items() if value is not None}
+        known = isinstance(kind, str) and kind in _FIELDS
+        if known and (renames := self._renames(kind, tuple(fields))):
+            fields |= {ours: fields.pop(key) for key, ours in renames.items()}
         fields["type"] = kind
         return fields
 
@@ -172,15 +183,17 @@ class _JsonFile:
 
 
 def _parse(raw: bytes, max_bytes: int, max_depth: int) -> Object:
-    """All of an object's keys. The wire's parser sets the limits, but keeps only its own keys."""
-    known = parse_document(raw, max_bytes, max_depth)
+    """All of an object's keys. The wire's parser judges every doubt, but keeps only its own."""
+    if len(raw) > max_bytes or raw.count(b"[") + raw.count(b"{") > max_depth:
+        parse_document(raw, max_bytes, max_depth)
     try:
-        return msgspec.json.decode(raw, type=dict)
-    except (msgspec.DecodeError, UnicodeDecodeError):  # For a value under a key that it skipped.
-        try:
-            return dict(json.loads(raw))
-        except ValueError:
-            return known
+        return _OBJECT.decode(raw)
+    except (msgspec.DecodeError, UnicodeDecodeError):
+        known = parse_document(raw, max_bytes, max_depth)
+    try:  # The fault lies under a key that the wire skips, such as half an emoji in a comment.
+        return dict(json.loads(raw, parse_float=read_float))
+    except ValueError:
+        return known
 
 
 def _with_remedy(

@@ -11,6 +11,8 @@ from truststream.files.report import Ambiguous, BadRow, FileError, Report
 
 UNTIMED = -math.inf
 """An event's time until it is given one from its place in the file."""
+PLACEHOLDER = "an id that stands for many people; see placeholder_ids"
+"""Why a row that names `[deleted]` is skipped."""
 
 
 @dataclass

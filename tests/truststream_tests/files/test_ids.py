@@ -5,8 +5,10 @@ import random
 
 import pytest
 
+from trustcore.settings import CommunitySettings
 from truststream.files import FileOptions, Report, read_events
 from truststream.files.content import read_links
+from truststream.settings import Settings
 
 
 @pytest.mark.parametrize("nobody", ["None", "nan", "NaN", "NULL", "\\N", "<NA>", "#N/A", ""])
@@ -15,6 +17,34 @@ def test_row_with_a_missing_id_is_skipped_and_counted(read, save, nobody):
     outcome = read(text)
     assert (outcome.edges, outcome.skipped) == ([("7", "8", 1)], {"no source": 1, "no target": 1})
     assert read_links(save(text), FileOptions(), Report()) == [("7.0", "8.0")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,[deleted],1\n[removed],b,1\nguest,b,1\n",
+        "".join(
+            f'{{"type": "vote", "from": "{a}", "to": "{b}", "v": 1}}\n'
+            for a, b in [("a", "[deleted]"), ("[removed]", "b"), ("guest", "b")]
+        ),
+    ],
+)
+def test_placeholder_is_skipped_by_the_communitys_list(read, save, text):
+    outcome = read(text)
+    assert (outcome.edges, list(outcome.skipped.values())) == ([("guest", "b", 1)], [2])
+    own = Settings(defaults=CommunitySettings(placeholder_ids=frozenset({"guest"})))
+    events = read_events([save(text)], settings=own).communities["default"]
+    assert [event.source for event in events] == ["a", "[removed]"]
+
+
+def test_placeholder_can_be_erased(read):
+    assert read('{"type": "erase", "user": "[deleted]"}').edges == [("[deleted]", "", 0)]
+
+
+@pytest.mark.parametrize("stated", ["", '"type": "vote", '])
+def test_json_id_with_an_exponent_is_refused_but_such_a_value_is_not(read, refusal, stated):
+    assert "rounded" in refusal(f'{{{stated}"from": 8.12e14, "to": 7, "v": 1}}')
+    assert read(f'{{{stated}"from": 8.0, "to": 7, "v": 1e0}}').edges == [("8", "7", 1)]
 
 
 def test_word_that_may_be_a_name_stays_a_user(read):

@@ -53,7 +53,7 @@ def rows(
         for cells in csv.reader(
             uncommented(), delimiter=delimiter, skipinitialspace=True, strict=True
         ):
-            cells = [cell.strip() for cell in cells]
+            cells = [*map(str.strip, cells)]
             if spaces and len(cells) > 3:
                 cells = _join_times(cells)
             if any(cells):

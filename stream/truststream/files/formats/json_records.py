@@ -23,7 +23,9 @@ def records(source: Source, advance: Advance | None = None) -> Iterator[tuple[in
     text, name = source.text, source.name
     start = _START.match(text)
     if start and start[1]:
-        yield from _array(text.rstrip().removesuffix("```").encode(), len(text[: start.start(1)].encode()), name)
+        yield from _array(
+            text.rstrip().removesuffix("```").encode(), len(text[: start.start(1)].encode()), name
+        )
         return
     for number, line in enumerate(lines(text, advance), 1):
         line = line.strip()

@@ -12,6 +12,8 @@ import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
+from trustcore.wire.values import Rounded
+
 Row: TypeAlias = tuple[int, list[str]]
 """The line on which a row starts, and its cells. Where there are no lines, rows count from 1."""
 
@@ -54,7 +56,7 @@ def cell_text(value: object) -> str:
     if isinstance(value, decimal.Decimal) and value.is_finite() and value == int(value):
         return str(int(value))
     if isinstance(value, float | numbers.Real | decimal.Decimal):
-        return _float_text(float(value))
+        return _float_text(value if isinstance(value, Rounded) else float(value))
     if isinstance(value, datetime.date):
         return value.isoformat()
     if isinstance(value, bytes):
@@ -68,7 +70,7 @@ def cell_text(value: object) -> str:
 def _float_text(value: float) -> str:
     if value != value:
         return ""
-    if abs(value) >= EXACT_FLOATS:
+    if abs(value) >= EXACT_FLOATS or isinstance(value, Rounded):
         return f"{value:.16E}"  # The form that shows an id to be rounded.
     if value.is_integer():
         return str(int(value))
