@@ -129,18 +129,20 @@ def test_grown_export_counts_only_its_new_rows(pipeline, tmp_path):
 
 
 @pytest.mark.parametrize("journaled", [True, False], ids=["in the journal", "still waiting"])
-def test_rows_that_the_release_sent_count_once(release, kafka, redis_server, tmp_path, journaled):
-    prefix, export = f"send-upgrade-{journaled}", tmp_path / "export.csv"
-    send = ["send", export, "--scale=1:5", "--kafka", kafka.address, "--prefix", prefix]
+def test_rows_that_the_release_sent_count_once(
+    release, broker, redis_server, tmp_path, prefix, journaled
+):
+    export = tmp_path / "export.csv"
+    send = ["send", export, "--scale=1:5", "--kafka", broker.address, "--prefix", prefix]
     old = "from,to,stars,date,review_id\n" + "a,b,4,2025-01-01,\n" * 2 + "b,c,2,2025-01-02,9\n"
     export.write_text(old)
-    worker = Worker(tmp_path, kafka.address, redis_server.url, prefix=prefix)
+    worker = Worker(tmp_path, broker.address, redis_server.url, prefix=prefix)
     with contextlib.ExitStack() as stack, Reader(redis_server.url, prefix=prefix) as reader:
         release.run("from truststream.cli.main import main; main()", *send)
         if journaled:
             stack.enter_context(worker)
             reader.wait_for(3)
-            with Cluster(Settings(kafka=kafka.address, prefix=prefix)) as cluster:
+            with Cluster(Settings(kafka=broker.address, prefix=prefix)) as cluster:
                 group = cluster.topics.intake_group
                 wait_until(lambda: sum(at for at, _ in cluster.commits(group).values()) == 3)
         assert "sent 3 of these rows already" in run(*send).err

@@ -108,16 +108,17 @@ class EdgeList:
 
     def _user(self, cell: str, role: str) -> str:
         """The one string kept for this id, or an empty one if the cell names nobody."""
+        prefix = self._options.target_prefix if role == "target" else None
+        if cell.isdecimal() and len(cell) < 20 and not prefix:  # Most ids, and always valid.
+            return self._users.setdefault(cell, cell)
         user = read_id(cell, role)
         if not user:
             return ""
         if self._ids_are_floats and WHOLE_FLOAT.fullmatch(cell):
             self._reading.note("ids were saved as decimals, so 7.0 was read as the user 7.")
             user = cell.removesuffix(".0")
-        known = self._users
-        if role == "target" and self._options.target_prefix:
-            user, known = self._options.target_prefix + user, self._targets
-        user = parse_user(user, role)
+        user = parse_user((prefix or "") + user, role)
+        known = self._targets if prefix else self._users
         return known.setdefault(cell, self._users.setdefault(user, user))
 
     @functools.cached_property

@@ -28,8 +28,6 @@ def read_id(cell: str, role: str) -> str:
     """
     if isinstance(cell, NotAnId):
         raise BadRow("not an id", f"the {role} must be text or a number, not {quoted(cell)}")
-    if cell.isdecimal():
-        return cell
     if is_missing(cell):
         return ""
     if _SCIENTIFIC.fullmatch(cell) or (WHOLE_FLOAT.fullmatch(cell) and float(cell) >= EXACT_FLOATS):
