@@ -24,7 +24,9 @@ HARM = record(since="f8", total="f4", worst="f4", by="i4", kind="i4")
     BAD_RATING,
     UNFAIR_RATING,
     BAD_CONTACTS,
-) = map(np.int64, range(11))
+    LOST_RATING,
+    BANNED,
+) = map(np.int64, range(13))
 
 PHRASES = {
     DIFFUSE: "their support thinned out, or others gained weight",
@@ -38,6 +40,8 @@ PHRASES = {
     BAD_RATING: "they were rated below their record",
     UNFAIR_RATING: "they rated a user far from that user's record",
     BAD_CONTACTS: "the users they interact with have a lower reputation",
+    LOST_RATING: "ratings on them started or stopped counting",
+    BANNED: "a moderator banned them",
 }
 
 

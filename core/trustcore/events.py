@@ -14,6 +14,8 @@ ProfileValue: TypeAlias = float | str | list[str]
 Id: TypeAlias = Any
 """Text, or an integer that stands for its decimal text."""
 
+VERDICTS = ("banned", "unbanned", "cleared", "dismissed", "reopened")
+
 # A channel is an input topic's name without the prefix.
 VOTES, RATINGS, INTERACTIONS, ADMIN = CHANNELS = ("votes", "ratings", "interactions", "admin")
 
@@ -27,6 +29,8 @@ class EventType(enum.IntEnum):
     SEED = 3
     PROFILE = 4
     ERASE = 5
+    RETRACT = 6
+    VERDICT = 7
 
     @property
     def label(self) -> str:
@@ -42,21 +46,23 @@ class Event(msgspec.Struct, array_like=True, gc=False):
 
     type: EventType
     source: str
-    """Who acts; for a seed, profile or erase event, the user it is about."""
+    """Who acts; for a seed, profile, erase or verdict, the user it is about. Empty in the
+    retraction of an item."""
     target: str = ""
     value: float = 0.0
-    """A vote or rating in [-1, 1], an interaction's count, or a seed's weight."""
+    """A vote or rating in [-1, 1], a count, a seed's weight, or 1 for `all_votes`."""
     time: float = 0.0
     """Epoch seconds."""
     label: str = ""
-    """A vote's item or an interaction's kind."""
+    """An item, a review id, an interaction's kind or a verdict."""
     id: str = ""
     """Empty for an event without an id, which is never taken for a repeat."""
     fields: dict[str, ProfileValue] | None = None
 
 
 Rule: TypeAlias = Literal[
-    "user", "text", "vote", "rating", "scale", "kind", "count", "weight", "profile"
+    "user", "text", "id", "note", "vote", "rating", "scale", "kind", "count", "weight", "profile",
+    "flag", "verdict",
 ]  # fmt: skip
 """How a field is checked and converted. `trustcore.wire.rules` has the code for each."""
 
@@ -65,6 +71,7 @@ VALUE_RANGES: dict[Rule, tuple[float, float]] = {
     "rating": (-1, 1),
     "count": (1, 10**9),
     "weight": (-1e9, 1e9),
+    "flag": (0, 1),
 }
 """What `Event.value` may be, by the rule of the field that gives it."""
 
@@ -88,11 +95,16 @@ class Form(NamedTuple):
     fields: tuple[Field, ...]
     channels: tuple[str, ...] = (ADMIN,)
     """Producers use the first. `ADMIN` takes every type, whether it is listed or not."""
+    marked_by: str | None = None
+    """Where a type has several forms, the first whose mark is given, or that has none, applies."""
+    mistakes: tuple[tuple[str, str], ...] = ()
+    """Fields that show that the sender meant something else, and what to tell them."""
 
 
 COMMON_FIELDS = ("type", "community", "time", "id")
 _PAIR = Field("source", "user", "source"), Field("target", "user", "target")
 _USER = Field("user", "user", "source")
+_USE_RETRACT = "it removes the whole user; to remove one post or review, send a retract"
 
 FORMS = [
     Form(
@@ -102,7 +114,12 @@ FORMS = [
     ),
     Form(
         EventType.RATING,
-        (*_PAIR, Field("value", "rating", "value"), Field("scale", "scale", required=False)),
+        (
+            *_PAIR,
+            Field("value", "rating", "value"),
+            Field("scale", "scale", required=False),
+            Field("review_id", "text", "label", required=False),
+        ),
         (RATINGS,),
     ),
     Form(
@@ -116,7 +133,31 @@ FORMS = [
     ),
     Form(EventType.SEED, (_USER, Field("weight", "weight", "value"))),
     Form(EventType.PROFILE, (_USER, Field("fields", "profile", "fields"))),
-    Form(EventType.ERASE, (_USER,)),
+    Form(EventType.ERASE, (_USER,), mistakes=(("item", _USE_RETRACT), ("review_id", _USE_RETRACT))),
+    Form(
+        EventType.RETRACT,
+        (
+            Field("target", "user", "target"),
+            Field("item", "id", "label"),
+            Field("all_votes", "flag", "value", required=False, default=False),
+        ),
+        (RATINGS, VOTES),
+        marked_by="item",
+        mistakes=(
+            ("review_id", "a retract names an item or a review, not both"),
+            ("source", "it voids everyone's votes on the item; to withdraw one, send a vote of 0"),
+        ),
+    ),
+    Form(EventType.RETRACT, (*_PAIR, Field("review_id", "id", "label")), (RATINGS, VOTES)),
+    Form(
+        EventType.VERDICT,
+        (
+            _USER,
+            Field("verdict", "verdict", "label"),
+            Field("by", "text", required=False),
+            Field("reason", "note", required=False),
+        ),
+    ),
 ]
 
 IMPLIED_TYPE = {
@@ -139,8 +180,11 @@ def vote(
     return Event(EventType.VOTE, source, target, value, time, item, id)
 
 
-def rating(source: Id, target: Id, value: float, *, time: float = 0.0, id: Id = "") -> Event:
-    return Event(EventType.RATING, source, target, value, time, "", id)
+def rating(
+    source: Id, target: Id, value: float, *, time: float = 0.0, id: Id = "", review_id: Id = ""
+) -> Event:
+    """With a `review_id`, it replaces the earlier version of that review."""
+    return Event(EventType.RATING, source, target, value, time, review_id, id)
 
 
 def interaction(
@@ -159,3 +203,24 @@ def profile(user: Id, fields: dict[str, ProfileValue], *, time: float = 0.0, id:
 
 def erase(user: Id, *, time: float = 0.0, id: Id = "") -> Event:
     return Event(EventType.ERASE, user, "", 0.0, time, "", id)
+
+
+def retract_review(
+    source: Id, target: Id, review_id: Id, *, time: float = 0.0, id: Id = ""
+) -> Event:
+    return Event(EventType.RETRACT, source, target, 0.0, time, review_id, id)
+
+
+def retract_item(
+    target: Id, item: Id, *, all_votes: bool = False, time: float = 0.0, id: Id = ""
+) -> Event:
+    """Voids the positive votes on one of the target's items, and with `all_votes` the rest too."""
+    return Event(EventType.RETRACT, "", target, float(all_votes), time, item, id)
+
+
+def verdict(
+    user: Id, word: str, *, by: str = "", reason: str = "", time: float = 0.0, id: Id = ""
+) -> Event:
+    """`word` is one of `VERDICTS`."""
+    given: dict[str, ProfileValue] = {k: v for k, v in (("by", by), ("reason", reason)) if v}
+    return Event(EventType.VERDICT, user, "", 0.0, time, word, id, given or None)

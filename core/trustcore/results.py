@@ -37,6 +37,24 @@ class Drop:
     """Where a fall that came from upstream began; otherwise the user themself."""
 
 
+CaseKind: TypeAlias = Literal["complaints", "burst"]
+CASE_KINDS: tuple[CaseKind, ...] = get_args(CaseKind)
+
+
+@dataclass(slots=True)
+class Case:
+    """A user whom a moderator should look at."""
+
+    user: str
+    kind: CaseKind
+    witnesses: int
+    """The independent ones, up to 5."""
+    risk: float
+    """With support from only those users whom a chain of trust reaches."""
+    opened: float
+    """The community's clock when the case opened, or last changed its kind."""
+
+
 @dataclass(slots=True)
 class Window:
     """What to publish. If the solver hit its work cap, `converged` is false and nothing is."""
@@ -61,6 +79,16 @@ class Window:
     groups: Array | None = None
     """For each changed user: bit k is set if the community's k-th group of scores is to be written.
     The scores of the other groups are as last published."""
+    cases: list[Case] = field(default_factory=list)
+    """Cases that opened, or whose kind or figures changed. Their users need not be in `changed`."""
+    closed_cases: list[str] = field(default_factory=list)
+    """The users whose case closed. That of an erased user just goes with them."""
+    case_counts: dict[str, int] = field(default_factory=dict)
+    """All the cases that are published once this window is, by kind."""
+    bottleneck: str = ""
+    """The user through whom all of the community's trust passes, if there is one."""
+    new_baseline: bool = False
+    """Whether the settings have changed, so that drops are measured afresh from this window."""
 
 
 @dataclass(slots=True)

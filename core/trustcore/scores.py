@@ -8,6 +8,7 @@ module imports nothing heavy, since every reader needs it. docs/development.md h
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from trustcore.settings import CommunitySettings
 
@@ -47,8 +48,11 @@ class Group:
     groups that the community's own parts keep up to date."""
     enabled: Callable[[CommunitySettings], bool] = lambda _: True
     announced: bool = False
-    """Whether a move adds an entry to the `changes` stream. Such groups are published together."""
+    """Whether a move adds an entry to the `changes` stream. Such groups are published together.
+    A small move in any other group may wait for a later window, if very many are due."""
 
+
+_VOICES: dict[str, Any] = {"tolerance": 5, "relative_tolerance": 10}
 
 GROUPS = [
     Group(
@@ -100,6 +104,26 @@ GROUPS = [
         (Score("social_trust", "SocialTrust, where it is on.", 0, math.inf, 0.5, ranked=True),),
         enabled=lambda settings: settings.social.enabled,
         announced=True,
+    ),
+    Group(
+        "risk",
+        (
+            Score(
+                "risk",
+                "How far the recent, credible voices on the user are complaints.",
+                *(0, 1),
+                newcomer=lambda settings: settings.risk.prior,
+                ranked=True,
+                tolerance=5,
+            ),
+            Score("against", "The sum of the voices against them.", 0, math.inf, **_VOICES),
+            Score("support", "The sum of the voices for them.", 0, math.inf, **_VOICES),
+        ),
+    ),
+    Group(
+        "bans",
+        (Score("banned", "1 while a moderator's ban holds, and else 0.", 0, 1, whole=True),),
+        module="trustcore.community.bans",
     ),
 ]
 

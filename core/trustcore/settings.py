@@ -25,6 +25,8 @@ class PolaritySettings(_Section, frozen=True, kw_only=True):
     open_confidence_scale: float = 3.0
     penalty_slack: float = 2.0
     """κ: keeps one stray vote from ruining a user."""
+    distrust_spreads: bool = True
+    """Whether a distrusted user's praise lowers its target."""
 
     def __post_init__(self) -> None:
         self._within(0.01, 0.99, "damping")
@@ -88,6 +90,28 @@ class DropSettings(_Section, frozen=True, kw_only=True):
         self._within(1e-3, 1e10, "period")
 
 
+class RiskSettings(_Section, frozen=True, kw_only=True):
+    full_say: float = 0.1
+    """s: the part of the typical mass from which a user's net gives them a whole voice."""
+    half_life: float = 60.0
+    """h, in days."""
+    prior: float = 0.1
+    """p: a newcomer's risk."""
+    prior_weight: float = 0.3
+    """w, in voices."""
+    case_witnesses: int = 2
+    case_risk: float = 0.3
+    burst_users: int = 5
+    burst_days: int = 7
+
+    def __post_init__(self) -> None:
+        self._within(1e-6, 1e6, "full_say", "prior_weight")
+        self._within(0.01, 1e6, "half_life")
+        self._within(1e-6, 1, "prior", "case_risk")
+        self._within(1, 5, "case_witnesses")
+        self._within(1, 1e9, "burst_users", "burst_days")
+
+
 class AdviceSettings(_Section, frozen=True, kw_only=True):
     interaction_weight: float = 0.2
     rating_weight: float = 0.4
@@ -140,12 +164,14 @@ class CommunitySettings(_Section, frozen=True, kw_only=True):
     recent_ids: int = 1_000_000
     max_users: int = 20_000_000
     max_edges: int = 200_000_000
-    """Counts pairs with an opinion, votes on items, and pairs with an interaction of each kind."""
+    """Counts pairs with an opinion, votes on items, reviews with an id, retracted items, and pairs
+    with an interaction of each kind."""
     polarity: PolaritySettings = msgspec.field(default_factory=PolaritySettings)
     reputation: ReputationSettings = msgspec.field(default_factory=ReputationSettings)
     drops: DropSettings = msgspec.field(default_factory=DropSettings)
     advice: AdviceSettings = msgspec.field(default_factory=AdviceSettings)
     social: SocialSettings = msgspec.field(default_factory=SocialSettings)
+    risk: RiskSettings = msgspec.field(default_factory=RiskSettings)
 
     def __post_init__(self) -> None:
         low, high = self.scale
@@ -176,3 +202,8 @@ class CommunitySettings(_Section, frozen=True, kw_only=True):
             "reputation": reputation,
             "social": msgspec.to_builtins(self.social) if self.social.enabled else None,
         }
+
+    def score_settings(self) -> dict[str, Any]:
+        """The settings whose change can move a score, a drop or a case with no event behind it."""
+        sections = ("tolerance", "polarity", "reputation", "drops", "risk")
+        return self.fold_settings() | {n: msgspec.to_builtins(getattr(self, n)) for n in sections}

@@ -16,6 +16,10 @@ from trustcore.storage import bits
 from trustcore.storage.arrays import Array, grown, record
 from trustcore.storage.jit import ahead, kernel, prefetch
 
+MOST_SMALL_MOVES = 5000
+"""For each window and group that is not announced. A new day fades the risk of very many users a
+little, and writing them all at once would hold up the scores that matter."""
+
 _STATE = record(stored="u2", differs="u2", due="u2")
 """A bit for each group: whether the store holds it, whether the current scores differ from the
 published ones at all, and whether they differ by enough to be written."""
@@ -30,29 +34,42 @@ class Update(NamedTuple):
     groups: Array
 
 
+class _Tables(NamedTuple):
+    current: Array
+    published: Array
+    steps: Array
+    stale: Array
+
+
 @kernel
 def _compare(
-    users: Array,
-    current: Array,
-    published: Array,
-    steps: Array,
-    states: Array,
-    bit: int,
-    due: Array,
-) -> None:
-    """Note how far one group of these users' scores has moved, and add those to write to `due`."""
+    users: Array, block: _Tables, states: Array, bit: int, due: Array, small_moves: int
+) -> int:
+    """Note how far one group of these users' scores has moved, and add those to write to `due`.
+
+    Only so many `small_moves`, of less than two steps, are due. The others go back to `stale`.
+    Returns how many more there was room for, which is negative if some must wait.
+    """
+    current, published, steps, stale = block
     for place, user in enumerate(users):
         prefetch(current, ahead(users, place, 2))
         prefetch(published, ahead(users, place, 2))
         state = states[user]
-        moved = differs = (state.stored & bit) == 0
+        moved = far = differs = (state.stored & bit) == 0
         for column in range(current.shape[1]):
             gap = abs(current[user, column] - published[user, column])
-            moved |= gap >= steps[0, column] + steps[1, column] * abs(current[user, column])
+            step = steps[0, column] + steps[1, column] * abs(current[user, column])
+            moved |= gap >= step
+            far |= gap >= 2 * step
             differs |= gap > 0
+        small_moves -= moved & (not far)
+        if small_moves < 0 and moved and not far:
+            bits.add(stale, user)
+            moved = False
         state.differs = (state.differs & ~bit) | bit * differs
         state.due |= bit * moved
         bits.add_if(due, user, moved)
+    return small_moves
 
 
 @kernel
@@ -120,6 +137,8 @@ class ScoreTable:
         self._homes = {s.name: block for block in self.blocks.values() for s in block.group.scores}
         self._states: Array = np.zeros(0, _STATE)
         self._due = bits.empty()
+        self.behind = False
+        """Whether the last `publish` left small moves for the next."""
         self._users = 0
 
     @property
@@ -142,10 +161,14 @@ class ScoreTable:
 
     def publish(self, alive: Array) -> Update:
         """Find the users who must be written, and take what is to be written as published."""
+        self.behind = False
         for bit, block in self._by_bit.items():
             if len(stale := bits.drain(block.stale)):
-                tables = _matrix(block.current), _matrix(block.published), block.steps
-                _compare(stale, *tables, self._states, bit, self._due)
+                tables = _Tables(
+                    _matrix(block.current), _matrix(block.published), block.steps, block.stale
+                )
+                room = len(stale) if block.group.announced else MOST_SMALL_MOVES
+                self.behind |= _compare(stale, tables, self._states, bit, self._due, room) < 0
         users = bits.drain(self._due)
         users = users[alive[users]]
         previous = np.column_stack([self._published(name)[users] for name in WATCHED])

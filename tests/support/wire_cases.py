@@ -33,6 +33,10 @@ VALID = [
     {"type": "seed", "user": "a", "weight": -0.5, "time": "2024-02-29T12:00:00.5+01:00"},
     {"type": "profile", "user": "a", "fields": {"age": 30, "city": "x", "tags": ["y"]}},
     {"type": "erase", "user": 12, "time": 1_700_000_000_000, "extra": {"a": [1]}},
+    {"type": "rating", "source": "a", "target": "b", "value": 1, "review_id": 7},
+    {"type": "retract", "source": "a", "target": "b", "review_id": "7"},
+    {"type": "retract", "target": "b", "item": "p", "all_votes": True},
+    {"type": "verdict", "user": "a", "verdict": "banned", "by": "mod", "reason": "<b>\n=1"},
 ]
 FIELDS = sorted({name for event in VALID for name in event})
 AWKWARD = [
@@ -92,7 +96,7 @@ def _careful(raw: bytes, channel: str) -> str | tuple[str, Event]:
         assert error.reason in wire.REASONS
         assert error.detail.isprintable() and len(error.detail) < 1000
         return error.reason
-    assert 1 <= len(event.source.encode()) <= 256 and event.source != event.target
+    assert 1 <= len((event.source or event.target).encode()) <= 256 and event.source != event.target
     assert 0 <= event.time <= NOW + 86_400 and math.isfinite(event.value)
     assert abs(event.value) <= 1 or event.type not in (EventType.VOTE, EventType.RATING)
     assert msgspec.msgpack.decode(msgspec.msgpack.encode(event), type=Event) == event

@@ -6,12 +6,13 @@ out goes through the careful decoder, which says what is wrong in the words of a
 
 import math
 from collections.abc import Sequence
+from typing import NoReturn
 
 import msgspec
 import numpy as np
 
 from trustcore import wire
-from trustcore.events import FORMS, VALUE_RANGES, Event, EventType
+from trustcore.events import FORMS, VALUE_RANGES, VERDICTS, Event, EventType
 from trustcore.settings import CommunitySettings, ReputationSettings
 from trustcore.storage.arrays import Array, record
 from trustcore.storage.jit import kernel
@@ -21,12 +22,12 @@ _TEXTS = ("source", "target", "label", "id")
 
 
 def _limits() -> Array:
-    """By type: the range of the value, and whether the event must name two users."""
-    limits = np.zeros(len(EventType), record(low="f8", high="f8", pair="?"))
-    for form in FORMS:
+    """By type: the range of the value, and whether the event must have a source and a target."""
+    limits = np.zeros(len(EventType), record(low="f8", high="f8", source="?", target="?"))
+    for form in reversed(FORMS):  # Of a type's forms, the first is the least strict.
         rules = {field.attribute: field.rule for field in form.fields}
         low, high = VALUE_RANGES[rules["value"]] if "value" in rules else (-1e300, 1e300)
-        limits[form.type] = low, high, "source" in rules and "target" in rules
+        limits[form.type] = low, high, "source" in rules, "target" in rules
     return limits
 
 
@@ -45,8 +46,9 @@ def _first_bad(
         one_user = digests[1, event] == digests[1, size + event]
         if (
             not (own.low <= value[event] <= own.high and math.isfinite(time[event]))
-            or (unnamed[0, event] and unnamed[1, event])
-            or (own.pair and one_user)
+            or (own.source and unnamed[0, event])
+            or (own.target and unnamed[1, event])
+            or (one_user and not (unnamed[0, event] or unnamed[1, event]))
         ):
             return event
     return -1
@@ -54,10 +56,16 @@ def _first_bad(
 
 def check(events: Sequence[Event], types: Array, *columns: Array) -> None:
     """Raise `Rejected` for the first bad event. `columns` are the rest of `_first_bad`'s."""
-    place = _first_bad(_LIMITS, types, *columns)
-    if place < 0:
-        return
-    event = events[place]
+    if (place := _first_bad(_LIMITS, types, *columns)) >= 0:
+        _refuse(events[place])
+    if types.max() >= EventType.RETRACT:
+        for place in np.flatnonzero(types >= EventType.RETRACT).tolist():
+            event = events[place]
+            if not event.label or (event.type == EventType.VERDICT and event.label not in VERDICTS):
+                _refuse(event)
+
+
+def _refuse(event: Event) -> NoReturn:
     if not 0 <= event.type < len(EventType):
         raise wire.Rejected("unknown_type", f"no type of event has the number {event.type}")
     any_kind = ReputationSettings(kinds={event.label or "-": 1})

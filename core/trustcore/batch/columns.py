@@ -29,8 +29,9 @@ class Columns(NamedTuple):
     value: Array
     time: Array
     label: Array
-    """A hash, or 0 for none; `id` likewise."""
+    """A hash, or 0 for none; `id` likewise. That of a profile or verdict covers its `fields`."""
     id: Array
+    labels: Texts
 
 
 class Batch(NamedTuple):
@@ -48,6 +49,8 @@ class Batch(NamedTuple):
     id: Array
     ignored: Array
     """Whether a tombstone covers the event."""
+    once_erased: Array
+    """Whether it names a user who has a tombstone at all."""
 
 
 class Admitted(NamedTuple):
@@ -60,8 +63,11 @@ class Admitted(NamedTuple):
     time: Array
     pair: Array
     """The row in the index of opinions or, for an interaction, of interactions."""
-    ballot: Array
-    """The row of a vote on an item, or -1."""
+    keyed: Array
+    """The row of a vote on an item, a review or a retracted item in its own index, or -1."""
+    label_start: Array
+    label_stop: Array
+    """The label's span in the buffer of `Columns.labels`."""
 
     def between(self, start: int, stop: int) -> "Admitted":
         return Admitted(*(column[start:stop] for column in self))
@@ -85,12 +91,18 @@ def to_columns(events: Sequence[Event], types: Array) -> Columns:
         starts[unnamed], stops[unnamed] = starts[::-1][unnamed], stops[::-1][unnamed]
     digests = siphash.digests(names)
     checks.check(events, types, unnamed, digests, value, time)
-    return Columns(types, names, digests, value, time, labels.hashes(), ids.hashes())
+    hashes = labels.hashes()
+    if types.max() >= EventType.PROFILE:
+        places = np.flatnonzero(types >= EventType.PROFILE).tolist()
+        if places := [place for place in places if events[place].fields]:
+            fields = [repr(sorted((events[place].fields or {}).items())) for place in places]
+            hashes[places] += Texts.of(fields).hashes()
+    return Columns(types, names, digests, value, time, hashes, ids.hashes(), labels)
 
 
 def to_batch(columns: Columns, users: Users, kinds: Mapping[str, int]) -> tuple[Batch, list[str]]:
     """The events in a community's terms, and the names among them that are not its users yet."""
-    types, names, digests, value, time, labels, ids = columns
+    types, names, digests, value, time, labels, ids, _ = columns
     size = len(types)
     indices, unknown = users.look_up_digests(names, digests)
     kind = np.full(size, -1, np.int8)
@@ -99,11 +111,14 @@ def to_batch(columns: Columns, users: Users, kinds: Mapping[str, int]) -> tuple[
             kind[labels == _hash_of_kind(name)] = number
     if users.has_tombstones:
         erased_at = users.erased_at(indices, unknown)
-        ignored = time <= np.maximum(erased_at[:size], erased_at[size:])
+        erased_at = np.maximum(erased_at[:size], erased_at[size:])
+        ignored, once_erased = time <= erased_at, erased_at > -np.inf
     else:
-        ignored = np.zeros(size, np.bool_)
+        ignored = once_erased = np.zeros(size, np.bool_)
     source, target = indices[:size], indices[size:]
-    return Batch(types, source, target, value, time, kind, labels, ids, ignored), unknown
+    return Batch(
+        types, source, target, value, time, kind, labels, ids, ignored, once_erased
+    ), unknown
 
 
 @functools.cache

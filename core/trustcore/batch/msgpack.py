@@ -39,14 +39,14 @@ class EventColumns(Sequence[Event]):
         """The events of all the parts, in order."""
         if len(parts) == 1:
             return parts[0]
-        types, names, digests, *rest = zip(*(part.columns for part in parts), strict=True)
+        types, names, digests, *rest, labels = zip(*(part.columns for part in parts), strict=True)
         data = [texts.data for texts in names]
-        shifts = accumulate(map(len, data), initial=0)
+        shifts = list(accumulate(map(len, data), initial=0))
         spans = [np.stack(texts[1:]) + at for texts, at in zip(names, shifts, strict=False)]
         texts = Texts(b"".join(data), *_by_role(spans))
-        columns = Columns(
-            np.concatenate(types), texts, _by_role(digests), *map(np.concatenate, rest)
-        )
+        spans = [np.stack(own[1:]) + at for own, at in zip(labels, shifts, strict=False)]
+        numbers, joined = map(np.concatenate, rest), Texts(texts.data, *np.hstack(spans))
+        columns = Columns._make([np.concatenate(types), texts, _by_role(digests), *numbers, joined])
         return cls([raw for part in parts for raw in part._arrays], columns)
 
     def __len__(self) -> int:
@@ -138,10 +138,13 @@ def unpack(raw: bytes) -> Sequence[Event]:
     if wide.any():
         b" ".join(map(raw.__getitem__, map(slice, *spans[:, wide].tolist()))).decode()
     names = Texts(raw, *spans[:, :_LABEL].reshape(2, -1).copy())
-    labels, ids = (Texts(raw, *spans[:, field]).hashes() for field in (_LABEL, _ID))
+    labels, ids = (Texts(raw, *spans[:, field]) for field in (_LABEL, _ID))
     value, time = numbers
     return EventColumns(
-        [raw], Columns(types, names, siphash.digests(names), value, time, labels, ids)
+        [raw],
+        Columns(
+            types, names, siphash.digests(names), value, time, labels.hashes(), ids.hashes(), labels
+        ),
     )
 
 

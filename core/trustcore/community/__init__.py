@@ -1,11 +1,11 @@
-"""One community: events go in, and each window says whose scores changed and who dropped.
+"""One community: events go in, and each window says whose scores and cases changed.
 
 `Community` is the engine's public face, which the worker, the files and the evaluation all use. It
 is thin: `parts` holds the state, `fold` changes it, and `snapshots` copies it out and in.
 """
 
 import importlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Self
 
 import numpy as np
@@ -16,12 +16,17 @@ from trustcore.community import snapshots
 from trustcore.community.fold import fold
 from trustcore.community.parts import Parts
 from trustcore.events import Event
-from trustcore.graph.opinions import MILLION
+from trustcore.graph.records import MILLION
 from trustcore.profiles import Profile
-from trustcore.results import WATCHED, Applied, Snapshot, Window
+from trustcore.results import WATCHED, Applied, Case, Snapshot, Window
 from trustcore.settings import CommunitySettings
 from trustcore.storage.arrays import Array
 from trustcore.wire import parse_user
+
+_WINDOW_REVIEW = 20_000, 1 / 16
+"""A window examines cases for this many edges, plus this part of the solver's work."""
+_SMALL = 20_000
+"""Up to this many users, it spends what the urgent cases leave of that on the others."""
 
 
 class Community:
@@ -69,7 +74,7 @@ class Community:
         parts = self.parts
         parts.solver.work = 0
         if self._unsolved and parts.solver.solve(sweeps):
-            parts.contacts.read_out()
+            parts.read_out()
             for block in parts.table.blocks.values():
                 if block.group.module:
                     importlib.import_module(block.group.module).read_out(self, block)
@@ -80,8 +85,8 @@ class Community:
 
     @property
     def pending(self) -> bool:
-        """Whether `window` has anything to do."""
-        return self._unpublished
+        """Whether `window` has anything to do. That may be so right after a window, too."""
+        return self._unpublished or self.parts.table.behind or self.parts.cases.has_news
 
     def window(self) -> Window:
         """Solve, and hand over the users who moved by `min_change`, taking them as published.
@@ -98,6 +103,11 @@ class Community:
             return Window(*totals, [], *nobody, [], [], parts.solver.work)
         users, scores, previous, groups = parts.table.publish(parts.users.alive)
         watched = scores.take([self.fields.index(name) for name in WATCHED], axis=1)
+        least, part = _WINDOW_REVIEW
+        budget = least + int(part * parts.solver.work)
+        parts.cases.review(self.clock, budget, urgent_only=self.users > _SMALL)
+        cases = {self.names[u]: parts.cases.case(u, self.names[u]) for u in parts.cases.publish()}
+        new_baseline = parts.drops.new_baseline
         erased, parts.erased = list(parts.erased), {}
         self._unpublished = False
         return Window(
@@ -110,16 +120,22 @@ class Community:
             work=parts.solver.work,
             trust_only=groups == 1 << list(parts.table.blocks).index("trust"),
             groups=groups,
+            cases=[case for case in cases.values() if case],
+            closed_cases=[name for name, case in cases.items() if not case],
+            case_counts=dict(parts.cases.counts),
+            bottleneck=self.bottleneck or "",
+            new_baseline=new_baseline,
         )
 
     def forget_published(self) -> None:
-        """Assume that the store holds nobody and announced no drop, until told otherwise.
+        """Assume that the store holds no user or case and announced no drop, until told otherwise.
 
         The last published scores stay as the level that drops are measured from. The caller must
         itself remove erased users from the store before adopting its rows.
         """
         self.parts.table.forget_published()
         self.parts.drops.peaks.forget_drops()
+        self.parts.cases.forget_published()
         self.parts.erased.clear()
         self._unpublished = True
 
@@ -138,6 +154,60 @@ class Community:
         """Take note of a drop that the store has already announced."""
         if (user := self.index(name)) is not None:
             self.parts.drops.peaks.mark(user, WATCHED.index(score), time)
+
+    def adopt_cases(self, cases: Iterable[Case]) -> list[str]:
+        """After `forget_published`: take all the cases that the store holds, in one call.
+
+        They keep their `opened`, and are handed over again only if they change or close. Returns
+        the names that are not users.
+        """
+        found = [(self.index(case.user), case) for case in cases]
+        self.parts.cases.adopt((user, case) for user, case in found if user is not None)
+        return [case.user for user, case in found if user is None]
+
+    def reset_drops(self) -> None:
+        """Measure drops afresh from the next window, as after a change of `score_settings`."""
+        self.parts.drops.new_baseline = self._unpublished = True
+
+    # Cases
+
+    @property
+    def cases_due(self) -> bool:
+        """Whether `review_cases` has anything to do."""
+        return self._unsolved or self.parts.cases.due
+
+    def review_cases(self, edges: int = 1_000_000) -> None:
+        """Solve, and go on examining users for about this many edges. A window hands over the news.
+
+        A window itself examines those who were just accused. Anyone else's case may move with a
+        distant change of trust, and in a large community only this finds it.
+        """
+        self.solve()
+        self.parts.cases.review(self.clock, edges)
+
+    def cases(self) -> list[Case]:
+        """Solve, examine everyone, and return the cases that stand, highest risk first."""
+        self.review_cases(1 << 62)
+        docket = self.parts.cases
+        cases = filter(None, (docket.case(user, self.names[user]) for user in docket.users()))
+        return sorted(cases, key=lambda case: (-case.risk, case.user))
+
+    def case(self, name: str | int) -> Case | None:
+        """Solve, examine one user, and return their case if they have one."""
+        if (user := self.index(name)) is None:
+            return None
+        self.solve()
+        self.parts.cases.review_user(user, self.clock)
+        return self.parts.cases.case(user, self.names[user])
+
+    @property
+    def bottleneck(self) -> str | None:
+        """The one user through whom all trust passed from the sources at the last solve, if any.
+
+        No case of complaints can then open without a source as a witness. More sources mend that.
+        """
+        user = self.parts.cases.bottleneck()
+        return None if user is None else self.names[user]
 
     # Saving
 
@@ -162,6 +232,12 @@ class Community:
     @property
     def erasures(self) -> int:
         return self.parts.erasures
+
+    @property
+    def merged_ratings(self) -> int:
+        """How many ratings are known only by their pair's sum, from a version 1 snapshot."""
+        ratings = self.parts.opinions.ratings
+        return int(ratings["count"][ratings["merged"]].sum())
 
     @property
     def users(self) -> int:
@@ -292,12 +368,16 @@ def warm_up() -> None:
     """Compile every kernel, or load it from numba's cache, so that no window waits for that."""
     msgpack.warm_up()
     community = Community()
-    ring = [events.vote("a", "b", 1, item="post", id="1"), events.vote("b", "a", 1)]
+    ring = [events.vote("a", "b", 1, item="post", id="1"), events.vote("b", "a", 1, item="post")]
     community.apply([events.seed("a"), *ring])
     community.window()
-    community.apply([events.rating("a", "c", -1), events.interaction("b", "c", "like")])
+    ratings = [events.rating("a", "c", -1, review_id="1"), events.rating("b", "c", -1)]
+    community.apply([*ratings, events.interaction("b", "c", "like")])
+    community.window()
+    community.parts.risk.warm_up()
+    community.apply([events.retract_item("b", "post"), events.verdict("b", "banned")])
     community.window()
     community.reputation_parts(0)
     community.parts.solver.warm_up()
-    community.apply([events.erase("c")])
+    community.apply([events.erase("b")])
     Community.restore(community.settings, community.snapshot()).window()

@@ -15,7 +15,8 @@ from trustcore.batch.msgpack import EventColumns
 from trustcore.community import admission
 from trustcore.community.parts import Parts
 from trustcore.events import Event, EventType
-from trustcore.graph.pairs import Changes
+from trustcore.graph.opinions import Outcome
+from trustcore.graph.verdicts import Verdict
 from trustcore.results import Applied
 from trustcore.storage.arrays import Array
 
@@ -59,20 +60,28 @@ def _batches(events: Sequence[Event]) -> Iterator[tuple[Sequence[Event], Columns
 def _fold_batch(parts: Parts, events: Sequence[Event], columns: Columns) -> Array:
     """Returns each event's outcome. `events` is read only for those about one user."""
     batch, unknown = to_batch(columns, parts.users, parts.contacts.kinds)
-    admitted = parts.admission.prepare(batch)
+    admitted = parts.admission.prepare(batch, columns.labels)
     newcomers = np.full(len(unknown), -1, np.int32)
     outcomes = np.zeros(len(batch.type), np.int8)
-    start, cycle_closed = 0, False
+    start, cycle_closed, marks = 0, False, batch.type.tobytes()
     while True:
         stop = parts.admission.admit(batch, start, cycle_closed, newcomers, outcomes, admitted)
         if unknown:
             _add_users(parts, unknown, newcomers)
-        _fold_admitted(parts, events[start:stop], admitted.between(start, stop))
+        parts.opinions.extend()
+        parts.opinions.graph.link_new_pairs()
+        # A verdict decides whether the ratings after it count, so it ends a stretch.
+        while start < stop:
+            end = marks.find(EventType.VERDICT, start, stop) + 1 or stop
+            _fold_admitted(
+                parts, events[start:end], admitted.between(start, end), columns.labels.data
+            )
+            start = end
         if stop == len(outcomes) or parts.social is None:
             return outcomes
         parts.social.close_cycle(parts.users.alive, *parts.opinions.edges())
         parts.read_out_social()
-        start, cycle_closed = stop, True
+        cycle_closed = True
 
 
 def _add_users(parts: Parts, unknown: list[str], newcomers: Array) -> None:
@@ -82,13 +91,12 @@ def _add_users(parts: Parts, unknown: list[str], newcomers: Array) -> None:
     parts.grow()
 
 
-def _fold_admitted(parts: Parts, events: Sequence[Event], admitted: Admitted) -> None:
-    types, now = admitted.type.tobytes(), parts.admission.clock
-    if EventType.VOTE in types or EventType.RATING in types:
-        _spread(parts, parts.opinions.fold(admitted))
-    if EventType.RATING in types:
-        since = now - parts.settings.drops.period
-        parts.ratings.fold(admitted, parts.drops.causes.reputation_harms, since, now)
+def _fold_admitted(
+    parts: Parts, events: Sequence[Event], admitted: Admitted, labels: bytes
+) -> None:
+    types = admitted.type.tobytes()
+    if EventType.VOTE in types or EventType.RATING in types or EventType.RETRACT in types:
+        _spread(parts, parts.opinions.fold(admitted, labels))
     if EventType.INTERACTION in types:
         parts.contacts.fold(admitted)
     for place in np.flatnonzero(admitted.type >= EventType.SEED).tolist():
@@ -97,14 +105,28 @@ def _fold_admitted(parts: Parts, events: Sequence[Event], admitted: Admitted) ->
             _seed(parts, user, float(event.value))
         elif event.type == EventType.PROFILE:
             parts.profiles.replace(user, event.fields or {})
-        else:
+        elif event.type == EventType.VERDICT:
+            _judge(parts, user, event)
+        elif event.type == EventType.ERASE:
             _erase(parts, event.source, float(event.time))
+        elif not event.source:
+            row, all_votes = int(admitted.keyed[place]), bool(event.value)
+            _spread(parts, parts.opinions.retract_item(row, user, event.time, all_votes))
 
 
-def _spread(parts: Parts, changes: Changes) -> None:
-    """Tell those who follow the opinion graph of its changes."""
-    parts.solver.change(changes)
-    parts.drops.causes.note_changes(changes, parts.admission.clock)
+def _spread(parts: Parts, outcome: Outcome) -> None:
+    """Tell those who follow the records of a change to them."""
+    parts.solver.change(outcome.changes)
+    parts.drops.causes.note_changes(outcome.changes, parts.admission.clock)
+    parts.ratings.fold(outcome.ratings, parts.opinions.rating_rows, *parts.harm_notes)
+    parts.risk.note(outcome.pairs)
+
+
+def _judge(parts: Parts, user: int, event: Event) -> None:
+    by, reason = (str((event.fields or {}).get(name, "")) for name in ("by", "reason"))
+    _spread(parts, parts.opinions.judge(user, Verdict(event.label, float(event.time), by, reason)))
+    parts.solver.rewrite(user)
+    parts.risk.rewrite(user)
 
 
 def _seed(parts: Parts, user: int, weight: float) -> None:
@@ -118,12 +140,12 @@ def _erase(parts: Parts, name: str, time: float) -> None:
     parts.erased[name] = None
     user, alive = parts.users.index(name), parts.users.alive
     if user is not None:
-        changes, opinions = parts.opinions.erase(user, alive)
-        _spread(parts, changes)
+        outcome, opinions = parts.opinions.erase(user, alive)
+        _spread(parts, outcome)
         parts.admission.release(opinions + parts.contacts.erase(user, alive))
         parts.solver.set_seed(user, 0.0)
         parts.profiles.replace(user, {})
-        for part in (parts.ratings, parts.table, parts.drops):
+        for part in (parts.ratings, parts.table, parts.drops, parts.cases):
             part.erase(user)
         if parts.social is not None:
             parts.social.forget(user)

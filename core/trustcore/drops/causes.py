@@ -57,7 +57,8 @@ def _note_changes(
         if net >= 0:
             size, kind = (old - new) * unit, blame.OPPOSED if new < 0 else blame.ABANDONED
         else:
-            size, kind = (max(old, 0.0) - max(new, 0.0)) * unit, blame.TAINTED
+            size = (max(old, 0.0) - max(new, 0.0)) * unit * flow.rules[0].spreads
+            kind = blame.TAINTED
         note_harm(harms[changes.target[change]], size, kind, source, since, now)
 
 
@@ -127,7 +128,7 @@ def _worst_opinion(flow: Flow, graph: Adjacency, user: int, opposed: bool) -> tu
     for place in range(span.start, span.start + span.length):
         entry = graph.in_entries[place]
         loss = -entry.weight * flow.nodes[entry.other].sent_net
-        if loss > most and (entry.weight < 0 or not opposed):
+        if loss > most and (entry.weight < 0 or (flow.rules[0].spreads and not opposed)):
             kind = blame.OPPOSED if entry.weight < 0 else blame.TAINTED
             by, most = entry.other, loss
     return kind, by

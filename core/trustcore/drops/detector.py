@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from trustcore.blame import PHRASES
+from trustcore.blame import BANNED, PHRASES
 from trustcore.drops.causes import Causes
 from trustcore.drops.peaks import Peaks
-from trustcore.graph.pairs import PairGraph
+from trustcore.graph.opinions import Opinions
 from trustcore.polarity.solver import PolaritySolver
 from trustcore.results import WATCHED, Drop
 from trustcore.settings import CommunitySettings
@@ -16,10 +16,13 @@ class DropDetector:
     """`peaks` finds the drops. `causes` hears of events as they are folded, and explains them."""
 
     def __init__(
-        self, settings: CommunitySettings, graph: PairGraph, solver: PolaritySolver
+        self, settings: CommunitySettings, opinions: Opinions, solver: PolaritySolver
     ) -> None:
         self.peaks = Peaks(settings.drops)
-        self.causes = Causes(settings, graph, solver)
+        self.causes = Causes(settings, opinions.graph, solver)
+        self.new_baseline = False
+        """Set it to have the next window find no drop, and forget every peak before it."""
+        self._verdicts = opinions.verdicts
 
     def grow(self, users: int) -> None:
         self.peaks.grow(users)
@@ -33,8 +36,16 @@ class DropDetector:
         self, changed: Array, scores: Array, previous: Array, now: float, names: Sequence[str]
     ) -> list[Drop]:
         """Call for every window. The first three arguments are those of `Peaks.watch`."""
+        if self.new_baseline:
+            self.peaks.forget_peaks()
+            previous, self.new_baseline = scores, False
         falls = self.peaks.watch(changed, scores, previous, now)
-        columns = (column.tolist() for column in (*falls, *self.causes.judge(changed, falls, now)))
+        found = self.causes.judge(changed, falls, now)
+        if self._verdicts.log:
+            for place, user in enumerate(falls.user.tolist()):
+                if WATCHED[falls.score[place]] == "trust" and self._verdicts.standing(user).banned:
+                    found.kind[place], found.by[place], found.origin[place] = BANNED, -1, user
+        columns = (column.tolist() for column in (*falls, *found))
         return [
             Drop(
                 user=names[user],

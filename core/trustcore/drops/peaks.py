@@ -151,6 +151,10 @@ class Peaks:
     def forget_drops(self) -> None:
         self._dropped_at[: self._users] = -np.inf
 
+    def forget_peaks(self) -> None:
+        self._newest[: self._users] = 0
+        self._peaks, self._used = np.zeros(1, _PEAK), 1
+
     def erase(self, user: int) -> None:
         for entry in self._newest[user].tolist():
             _free_list(self._peaks, entry)

@@ -8,6 +8,7 @@ from trustcore.explain.amounts import reputation_parts, trust_parts
 from trustcore.explain.chain import strongest_chain
 from trustcore.explain.neighbours import neighbourhood
 from trustcore.explain.results import Explanation, Neighbourhood
+from trustcore.explain.risk import risk_parts
 from trustcore.explain.users import UnknownUser, index_of
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ __all__ = ["Explanation", "Neighbourhood", "UnknownUser", "explain", "neighbourh
 def explain(community: "Community", user: str, limit: int = 10) -> Explanation:
     """Name the `limit` largest terms of each kind and sum the rest. Raises `UnknownUser`.
 
-    The cost is one pass over the user's own opinions, in and out, plus two bounded searches.
+    The cost is one pass over the user's own opinions, in and out, plus the searches for chains.
     """
     index = index_of(community, user)
     row = community.scores(np.array([index]))[0]
@@ -36,4 +37,8 @@ def explain(community: "Community", user: str, limit: int = 10) -> Explanation:
         reputation_parts=reputation_parts(community, index),
         ratings_received=int(scores["ratings_received"]),
         ratings_given=int(community.reputation_parts(index)["given"]),
+        risk=scores["risk"],
+        risk_parts=risk_parts(community, index, limit),
+        banned=bool(scores["banned"]),
+        case=community.case(user),
     )

@@ -24,7 +24,9 @@ def inflow(
     """Who holds an opinion of the user, the opinions, and what each adds to the user's `net`."""
     voters, opinions = community.opinions_on(user)
     net = community.polarity(voters)["net"]
-    passed = np.where(opinions > 0, net, np.maximum(net, 0))
+    passed = np.where(
+        (opinions > 0) & community.settings.polarity.distrust_spreads, net, np.maximum(net, 0)
+    )
     shares = opinions / community.opinion_totals(voters)
     return voters, opinions, community.settings.polarity.damping * shares * passed
 
@@ -54,12 +56,16 @@ def trust_parts(community: "Community", user: int, limit: int) -> TrustParts:
     penalties = _terms(community, targets, given, costs, limit)
 
     explained = per_net * base + raised.total + lowered.total + penalties.total
+    trust = float(community.column("trust", me)[0])
+    if community.column("banned", me)[0]:
+        trust = state["standing"] - state["penalty"] * (1 + state["polarity"]) * state["confidence"]
     return TrustParts(
         own_weight=per_net * base,
         raised_by=raised,
         lowered_by=lowered,
         penalties=penalties,
-        rounding=float(community.column("trust", me)[0]) - explained,
+        rounding=trust - explained,
+        ban=float(community.column("trust", me)[0]) - trust,
         weightless=int(np.count_nonzero(amounts == 0)),
     )
 

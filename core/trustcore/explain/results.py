@@ -2,6 +2,8 @@
 
 import msgspec
 
+from trustcore.results import Case
+
 
 class Term(msgspec.Struct):
     """One user's part in another's trust."""
@@ -22,7 +24,7 @@ class Terms(msgspec.Struct):
 
 
 class TrustParts(msgspec.Struct):
-    """`own_weight`, the three totals and `rounding` add up to the user's trust.
+    """`own_weight`, the three totals, `rounding` and `ban` add up to the user's trust.
 
     `raised_by` and `lowered_by` hold opinions of the user, `penalties` the user's own opinions
     that go against a target's standing, and `rounding` what the solver's tolerance leaves over.
@@ -35,6 +37,7 @@ class TrustParts(msgspec.Struct):
     penalties: Terms
     rounding: float
     weightless: int
+    ban: float = 0.0
 
 
 class Step(msgspec.Struct):
@@ -66,6 +69,40 @@ class ReputationPart(msgspec.Struct):
     amount: float
 
 
+class Voice(msgspec.Struct):
+    """What one user adds to `against` or `support`: their `say`, times what their `records` count.
+
+    `first` and `last` are the dates of the oldest and the newest of those, in epoch seconds.
+    """
+
+    user: str
+    say: float
+    amount: float
+    records: int
+    first: float
+    last: float
+
+
+class Voices(msgspec.Struct):
+    """The largest voices on one side. `total` is their amounts plus `others_amount`.
+
+    `unheard` counts the users whose records on that side add nothing, as those of fresh accounts.
+    """
+
+    total: float
+    largest: list[Voice]
+    others: int
+    others_amount: float
+    unheard: int
+
+
+class RiskParts(msgspec.Struct):
+    """The totals are the user's `against` and `support`, to within their tolerance."""
+
+    against: Voices
+    support: Voices
+
+
 class Explanation(msgspec.Struct):
     """Why a user has their scores. `open` is true if the community has no source of trust."""
 
@@ -80,6 +117,10 @@ class Explanation(msgspec.Struct):
     reputation_parts: list[ReputationPart]
     ratings_received: int
     ratings_given: int
+    risk: float | None = None
+    risk_parts: RiskParts | None = None
+    banned: bool = False
+    case: Case | None = None
 
 
 class Neighbour(msgspec.Struct):

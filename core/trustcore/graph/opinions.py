@@ -1,114 +1,205 @@
-"""The opinion graph: for each pair, the sum of its ratings and standing votes, in millionths."""
+"""The opinion graph: every vote and rating as a record, and each pair's sum of those that count.
+
+`Opinions` owns the tables that `records` describes. Whatever changes them returns an `Outcome`,
+which the community's fold hands to the solver, to reputation and to risk.
+"""
+
+from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
 from trustcore.batch.columns import Admitted
-from trustcore.events import EventType
+from trustcore.graph import records, versions
 from trustcore.graph.pairs import Changes, PairGraph, pair_ends, pair_keys
-from trustcore.storage.arrays import Array, grown, is_blank, record
-from trustcore.storage.index import KeyIndex
-from trustcore.storage.jit import ahead, kernel, prefetch
+from trustcore.graph.records import MILLION, Records
+from trustcore.graph.verdicts import Verdict, Verdicts
+from trustcore.storage.arrays import Array, grown
+from trustcore.storage.index import KeyIndex, scrambled
+from trustcore.storage.jit import kernel
 
-MILLION = 1_000_000
-
-_VOTE = np.dtype([("value", "i4"), ("time", "f8")])
-_RATINGS = np.dtype([("count", "u4"), ("total", "i8")])
-_BALLOT = record(time="f8", value="i4", pair="i4", earlier="i4")
-_IS_VOTE, _IS_RATING = int(EventType.VOTE), int(EventType.RATING)
+_NO_PAIRS = np.zeros(0, np.int64)
 
 
-@kernel
-def _fold(
-    events: Admitted,
-    votes: Array,
-    ratings: Array,
-    ballots: Array,
-    newest_ballot: Array,
-    amounts: Array,
-) -> None:
-    """Write to `amounts` what each event adds to its pair's weight."""
-    for event in range(len(amounts)):
-        prefetch(votes, ahead(events.pair, event))
-        prefetch(ballots, ahead(events.ballot, event))
-        pair, time = events.pair[event], events.time[event]
-        value = np.int64(np.rint(events.value[event] * MILLION))
-        if events.type[event] == _IS_RATING:
-            ratings[pair].count += 1
-            ratings[pair].total += value
-            amounts[event] = value
-        elif events.type[event] != _IS_VOTE:
-            continue
-        elif events.ballot[event] < 0:
-            vote = votes[pair]
-            if time >= vote.time:
-                amounts[event] = value - vote.value
-                vote.value, vote.time = value, time
-        else:
-            ballot = ballots[events.ballot[event]]
-            if ballot.time == -np.inf:
-                ballot.pair, ballot.earlier = pair, newest_ballot[pair]
-                newest_ballot[pair] = events.ballot[event] + 1
-            if time >= ballot.time:
-                amounts[event] = value - ballot.value
-                ballot.value, ballot.time = value, time
+class Outcome(NamedTuple):
+    changes: Changes
+    """The weights that moved."""
+    pairs: Array
+    """The pairs whose records changed, whether or not their weight did."""
+    ratings: Array
+    """`versions.RATING_CHANGE` records."""
 
 
 @kernel
-def _chain(ballots: Array, newest_ballot: Array) -> None:
-    for row in range(len(ballots)):
-        ballots[row].earlier = newest_ballot[ballots[row].pair]
-        newest_ballot[ballots[row].pair] = row + 1
-
-
-@kernel
-def _wipe_ballots(pairs: Array, ballots: Array, newest_ballot: Array) -> int:
+def _wipe(tables: Records, pairs: Array, text: Array) -> int:
+    """Blank the pairs' records. Returns how many of them had a row in an index."""
     count = 0
     for pair in pairs:
-        link = newest_ballot[pair]
-        while link != 0:
-            ballot = ballots[link - 1]
-            ballot.value, ballot.time = 0, 0.0
-            link = ballot.earlier
+        own = tables.pairs[pair]
+        while own.item_votes != 0:
+            vote = tables.item_votes[own.item_votes - 1]
+            vote.value, vote.time, vote.date, own.item_votes = 0, 0.0, 0.0, vote.earlier
             count += 1
+        while own.ratings != 0:
+            rating = tables.ratings[own.ratings - 1]
+            for at in range(rating.review_at, rating.review_at + rating.review_size):
+                text[at] = 0
+            count += rating.review_size > 0
+            rating.value, rating.time, rating.date, rating.count = 0, 0.0, 0.0, 0
+            rating.pair, rating.review_size, own.ratings = -1, 0, rating.earlier
+        own.value, own.time, own.date = 0, 0.0, 0.0
     return count
 
 
-def _standing(row: Array) -> tuple[Array, Array]:
-    row = row[row["weight"] != 0]
-    return row["other"].astype(np.int64), row["weight"].astype(float) / MILLION
-
-
 class Opinions:
-    """A vote without an item is kept with its pair. A vote on an item is a ballot.
-
-    A pair's ballots are chained (by row + 1), so that erasing a user finds them all.
-    """
+    """`Admission` adds the rows of `indexes`. Call `extend` after it, before anything else."""
 
     def __init__(self) -> None:
         self.graph = PairGraph()
-        self.ballot_index = KeyIndex()
-        self.ratings: Array = np.zeros(0, _RATINGS)
-        self._votes: Array = np.zeros(0, _VOTE)
-        self._ballots: Array = np.zeros(0, _BALLOT)
-        self._newest_ballot: Array = np.zeros(0, np.int32)
-        self._known = (0, 0)
+        self.verdicts = Verdicts()
+        self.item_vote_index, self.review_index = KeyIndex(), KeyIndex()
+        self.retracted_index = KeyIndex()
+        self.pairs: Array = np.zeros(0, records.PAIR)
+        self.item_votes: Array = np.zeros(0, records.ITEM_VOTE)
+        self.ratings: Array = np.zeros(0, records.RATING)
+        self.retracted_items: Array = np.zeros(0, records.RETRACTED_ITEM)
+        self.reviews = versions.Reviews(
+            np.zeros(0, np.int32), np.zeros(0, np.uint8), np.zeros(1, versions.USED)
+        )
+        self.retractions_by: Counter[int] = Counter()
+        """How many of each user's items are retracted."""
+        self._known = (0, 0, 0)
 
-    def fold(self, events: Admitted) -> Changes:
-        self._extend()
-        amounts = np.zeros(len(events.type))
-        _fold(events, self._votes, self.ratings, self._ballots, self._newest_ballot, amounts)
-        return self.graph.add(events.pair, amounts)
+    @property
+    def indexes(self) -> tuple[KeyIndex, ...]:
+        return self.graph.index, self.item_vote_index, self.review_index, self.retracted_index
 
-    def erase(self, user: int, alive: Array) -> tuple[Changes, int]:
-        """Wipe a user's opinions both ways. Also returns how many pairs and ballots that ends."""
-        targets = self.graph.outgoing.row(user)["other"]
-        sources = self.graph.incoming.row(user)["other"]
-        keys = pair_keys(user, targets[alive[targets]]), pair_keys(sources[alive[sources]], user)
-        pairs = self.graph.index.rows(np.concatenate(keys))
-        self._votes[pairs] = 0
-        self.ratings[pairs] = 0
-        ballots = _wipe_ballots(pairs, self._ballots, self._newest_ballot)
-        return self.graph.add(pairs, -self.graph.weights(pairs)), len(pairs) + ballots
+    @property
+    def records(self) -> Records:
+        return Records(
+            self.graph.index.keys,
+            self.pairs,
+            self.item_vote_index.keys,
+            self.item_votes,
+            self.ratings,
+            self.retracted_index.table,
+            self.retracted_items,
+            self.verdicts.rulings,
+        )
+
+    @property
+    def rating_rows(self) -> int:
+        return int(self.reviews.used["ratings"][0])
+
+    def grow(self, users: int) -> None:
+        self.graph.grow(users, users)
+        self.verdicts.grow(users)
+
+    def extend(self) -> None:
+        """Give the rows that are new in the indexes a record that any version beats."""
+        known_pairs, known_votes, known_items = self._known
+        self._known = self.graph.index.count, self.item_vote_index.count, self.retracted_index.count
+        pairs, votes, items = self._known
+        if pairs > known_pairs:
+            self.pairs = grown(self.pairs, pairs)
+            self.pairs["time"][known_pairs:pairs] = -np.inf
+        if votes > known_votes:
+            self.item_votes = grown(self.item_votes, votes)
+            self.item_votes["time"][known_votes:votes] = -np.inf
+        if items > known_items:
+            self.retracted_items = grown(self.retracted_items, items)
+            self.retracted_items[known_items:items] = -np.inf, -np.inf, -1
+
+    def fold(self, events: Admitted, labels: bytes) -> Outcome:
+        """Take in the votes, ratings and retractions of reviews among these events."""
+        size, (rows, text, used) = len(events.type), self.reviews
+        self.ratings = grown(self.ratings, self.rating_rows + size)
+        more_text = int((events.label_stop - events.label_start).sum())
+        text = grown(text, int(used["text"][0]) + more_text)
+        self.reviews = versions.Reviews(grown(rows, self.review_index.count), text, used)
+        out = versions.Effects(
+            np.zeros(size), np.zeros(size, np.bool_), np.empty(size, versions.RATING_CHANGE)
+        )
+        changed = versions.fold(self.records, self.reviews, events, labels, out)
+        changes = self.graph.add(events.pair, out.amounts)
+        return Outcome(changes, events.pair[out.touched], out.ratings[:changed])
+
+    def retract_item(self, row: int, user: int, time: float, all_votes: bool) -> Outcome:
+        """Void the votes on one of a user's items. `row` is the item's in `retracted_index`."""
+        item = self.retracted_items[row]
+        if item["user"] < 0:
+            item["user"] = user
+            self.retractions_by[user] += 1
+        item["positive"] = max(item["positive"], time)
+        if all_votes:
+            item["negative"] = max(item["negative"], time)
+        pairs = self.pairs_on(user)
+        item_hash = self.retracted_index.keys[row : row + 1] - scrambled(np.array([user]))
+        voted = self.item_vote_index.rows(item_hash + scrambled(self.graph.keys[pairs])) >= 0
+        return self._weigh_again(pairs[voted])
+
+    def judge(self, user: int, verdict: Verdict) -> Outcome:
+        """Log a verdict, and weigh again the pairs whose records it may bear on."""
+        before = self.verdicts.standing(user)
+        self.verdicts.add(user, verdict)
+        after = self.verdicts.standing(user)
+        given = self.pairs_of(user) if after.banned != before.banned else _NO_PAIRS
+        moved = (after.cleared, after.dismissed) != (before.cleared, before.dismissed)
+        return self._weigh_again(
+            np.concatenate([given, self.pairs_on(user) if moved else _NO_PAIRS])
+        )
+
+    def erase(self, user: int, alive: Array) -> tuple[Outcome, int]:
+        """Wipe a user's records both ways. Also returns how many edges that ends."""
+        pairs = np.concatenate([self.pairs_of(user), self.pairs_on(user)])
+        source, target = pair_ends(self.graph.keys[pairs])
+        pairs = pairs[alive[source] & alive[target]]
+        ratings = self._rating_changes(pairs)
+        ratings["step"] = versions.LEAVES
+        keyed = _wipe(self.records, pairs, self.reviews.text) + self.retractions_by.pop(user, 0)
+        self.verdicts.erase(user)
+        changes = self.graph.add(pairs, -self.graph.weights(pairs))
+        return Outcome(changes, pairs, ratings), len(pairs) + keyed
+
+    def _weigh_again(self, pairs: Array) -> Outcome:
+        weights = np.empty(len(pairs))
+        records.weigh(self.records, pairs, weights)
+        changes = self.graph.add(pairs, weights - self.graph.weights(pairs))
+        return Outcome(changes, pairs, self._rating_changes(pairs))
+
+    def _rating_changes(self, pairs: Array) -> Array:
+        """For each of the pairs' ratings, whether it counts now."""
+        listed = self.list_records(pairs)
+        listed = listed[(listed["row"] >= 0) & (listed["state"] != records.RETRACTED)]
+        ratings = self.ratings[listed["row"]]
+        changes = np.zeros(len(listed), versions.RATING_CHANGE)
+        counts = listed["state"] == records.COUNTS
+        changes["step"] = np.where(counts, versions.RESUMES, versions.STOPS)
+        changes["row"], changes["count"] = listed["row"], ratings["count"]
+        changes["source"], changes["target"] = pair_ends(self.graph.keys[ratings["pair"]])
+        return changes
+
+    # Reading
+
+    def pairs_of(self, user: int) -> Array:
+        """The rows of the pairs that have this source."""
+        return self.graph.index.rows(pair_keys(user, self.graph.outgoing.row(user)["other"]))
+
+    def pairs_on(self, user: int) -> Array:
+        """The rows of the pairs that have this target."""
+        return self.graph.index.rows(pair_keys(self.graph.incoming.row(user)["other"], user))
+
+    def list_records(self, pairs: Array) -> Array:
+        """The pairs' records, as `records.LISTED`."""
+        listed = np.empty(2 * len(pairs), records.LISTED)
+        while (count := records.list_records(self.records, pairs, listed)) > len(listed):
+            listed = np.empty(count, records.LISTED)
+        return listed[:count]
+
+    def review_id(self, row: int) -> str:
+        """That of the rating in this row, or empty."""
+        start, size = int(self.ratings["review_at"][row]), int(self.ratings["review_size"][row])
+        return self.reviews.text[start : start + size].tobytes().decode(errors="replace")
 
     def edges(self) -> tuple[Array, Array, Array]:
         """Source, target and w of every opinion that is not 0."""
@@ -129,69 +220,28 @@ class Opinions:
         return 0.0 if pair < 0 else float(self.graph.weights(slice(pair, pair + 1))[0]) / MILLION
 
     def rated_pairs(self) -> tuple[Array, Array, Array, Array]:
-        """Source, target, count and sum of the ratings of every pair that has any."""
-        keys = self.graph.keys
-        rated = np.flatnonzero(self.ratings["count"][: len(keys)])
-        counts = self.ratings["count"][rated].astype(np.int64)
-        return *pair_ends(keys[rated]), counts, self.ratings["total"][rated] / MILLION
+        """Source, target, count and sum of the ratings that count, for every pair that has any."""
+        ratings = self._counted_ratings(np.flatnonzero(self.pairs["ratings"]))
+        pairs, places = np.unique(ratings["pair"], return_inverse=True)
+        counts, totals = (np.bincount(places, ratings[name]) for name in ("count", "value"))
+        return *pair_ends(self.graph.keys[pairs]), counts.astype(np.int64), totals / MILLION
 
     def mean_rating(self, source: int, target: int) -> float | None:
         pair = self.graph.pair(source, target)
-        count, total = self.ratings[pair].item() if pair >= 0 else (0, 0)
-        return total / count / MILLION if count else None
+        if pair < 0 or not self.pairs["ratings"][pair]:
+            return None
+        ratings = self._counted_ratings(np.array([pair]))
+        count = int(ratings["count"].sum())
+        return int(ratings["value"].sum()) / count / MILLION if count else None
 
-    def snapshot(self, alive: Array) -> dict[str, Array]:
-        pairs, count = self._known
-        # Keys are only ever appended, so a view of them is as good as a copy.
-        keys, ballot_keys = self.graph.keys, self.ballot_index.keys[:count]
-        votes, ratings, ballots = self._votes[:pairs], self.ratings[:pairs], self._ballots[:count]
-        rated = not is_blank(ratings)
-        kept: Array | slice = slice(None)
-        ballot_pairs = ballots["pair"]
-        if not alive.all():
-            source, target = pair_ends(keys)
-            kept = alive[source] & alive[target]
-            kept_ballots = kept[ballot_pairs]
-            ballots, ballot_keys = ballots[kept_ballots], ballot_keys[kept_ballots]
-            ballot_pairs = np.cumsum(kept, dtype=np.int32)[ballots["pair"]] - 1
-        saved = {
-            "pair": keys[kept],
-            "vote": np.require(votes["value"][kept], requirements="O"),
-            "vote_time": np.require(votes["time"][kept], requirements="O"),
-            "ballot": ballot_keys,
-            "ballot_pair": ballot_pairs.copy(),
-            "ballot_value": ballots["value"].copy(),
-            "ballot_time": ballots["time"].copy(),
-        }
-        if rated:
-            saved["rating_count"] = np.require(ratings["count"][kept], requirements="O")
-            saved["rating_total"] = np.require(ratings["total"][kept], requirements="O")
-        return saved
+    def _counted_ratings(self, pairs: Array) -> Array:
+        listed = self.list_records(pairs)
+        counted: Array = self.ratings[
+            listed["row"][(listed["row"] >= 0) & (listed["state"] == records.COUNTS)]
+        ]
+        return counted
 
-    def restore(self, saved: dict[str, Array]) -> None:
-        weights = saved["vote"] + saved.get("rating_total", 0.0)
-        if len(ballots := saved["ballot_pair"]):
-            weights = weights + np.bincount(ballots, saved["ballot_value"], len(weights))
-        self.graph.load(saved["pair"], weights)
-        self.ballot_index.load(saved["ballot"])
-        self._extend()
-        self._votes["value"], self._votes["time"] = saved["vote"], saved["vote_time"]
-        if "rating_count" in saved:
-            self.ratings["count"] = saved["rating_count"]
-            self.ratings["total"] = saved["rating_total"]
-        for field in ("pair", "value", "time"):
-            self._ballots[field] = saved[f"ballot_{field}"]
-        _chain(self._ballots, self._newest_ballot)
 
-    def _extend(self) -> None:
-        """Give the pairs and ballots that are new in the indexes a record that any vote beats."""
-        known_pairs, known_ballots = self._known
-        pairs, ballots = self._known = self.graph.index.count, self.ballot_index.count
-        if pairs > known_pairs:
-            self._votes = grown(self._votes, pairs)
-            self.ratings = grown(self.ratings, pairs)
-            self._newest_ballot = grown(self._newest_ballot, pairs)
-            self._votes["time"][known_pairs:pairs] = -np.inf
-        if ballots > known_ballots:
-            self._ballots = grown(self._ballots, ballots)
-            self._ballots["time"][known_ballots:ballots] = -np.inf
+def _standing(row: Array) -> tuple[Array, Array]:
+    row = row[row["weight"] != 0]
+    return row["other"].astype(np.int64), row["weight"].astype(float) / MILLION

@@ -130,7 +130,7 @@ class PairGraph:
 
     def add(self, pairs: Array, amounts: Array) -> Changes:
         """Add to the weights of pairs, given by their rows in the index."""
-        self._link_new_pairs()
+        self.link_new_pairs()
         size = len(pairs)
         source, target = np.empty((2, size), np.int32)
         old, new = np.empty((2, size))
@@ -139,9 +139,9 @@ class PairGraph:
         count = _add(self.adjacency, *by_pair, pairs, amounts, changes)
         return Changes(source[:count], target[:count], old[:count], new[:count])
 
-    def load(self, keys: Array, weights: Array) -> None:
-        """Fill an empty graph."""
-        self.index.load(keys)
+    def load(self, weights: Array) -> None:
+        """Fill a graph that has nothing but its index."""
+        keys = self.keys
         self._grow_pairs(len(keys))
         self._linked = len(keys)
         source, target = pair_ends(keys)
@@ -160,11 +160,17 @@ class PairGraph:
         )
         return weights
 
+    def places(self, pairs: Array) -> Array:
+        """Where each pair stands in its source's row. That never changes."""
+        places: Array = self._out_places[pairs]
+        return places
+
     def pair(self, source: int, target: int) -> int:
         """The pair's row in the index, or -1."""
         return int(self.index.rows(pair_keys(source, target))[0])
 
-    def _link_new_pairs(self) -> None:
+    def link_new_pairs(self) -> None:
+        """Give the pairs that are new in the index their entries, of weight 0."""
         start, stop = self._linked, self.index.count
         if start == stop:
             return

@@ -11,7 +11,7 @@ import numpy as np
 
 from trustcore.graph.pairs import Adjacency
 from trustcore.polarity.bias import MAX_GATE_ERROR
-from trustcore.polarity.flow import Flow, base_of, whole_mass
+from trustcore.polarity.flow import Flow, base_of, is_gated, whole_mass
 from trustcore.polarity.precision import required_precision
 from trustcore.storage import bits
 from trustcore.storage.arrays import Array, record
@@ -36,7 +36,7 @@ def stack() -> Array:
 def _through(step_net: Any, step_mass: Any, weight: Any, voter: Any, rules: Any) -> tuple[Any, Any]:
     """The same for a unit that the voter sends."""
     net, mass = rules.damping * weight * step_net, rules.damping * abs(weight) * step_mass
-    if weight > 0 or voter.sent_net >= 0:
+    if not is_gated(weight, rules) or voter.sent_net >= 0:
         return net, mass
     if voter.sent_net > -rules.ramp * voter.sent_mass:
         return mass / rules.ramp, mass

@@ -37,6 +37,7 @@ _RESIDUAL = record(net="f8", mass="f8")
 _RULES = record(
     damping="f8",
     ramp="f8",
+    spreads="?",  # Whether positive opinions pass the gate untouched.
     implicit="f8",  # The seed of a user who is not a source: 1 in an open community, else 0.
     scale="f8",  # c·typical: the mass at which confidence is ∛½.
     epsilon="f8",
@@ -95,8 +96,14 @@ def whole_mass(node: Any, rules: Any) -> Any:
 
 
 @inline
+def is_gated(weight: Any, rules: Any) -> Any:
+    """Whether an opinion of this weight goes through the gate."""
+    return weight < 0 or (weight > 0 and not rules.spreads)
+
+
+@inline
 def gated(net: Any, mass: Any, ramp: Any) -> Any:
-    """The mass that a user's negative opinions carry."""
+    """The mass that a user's gated opinions carry."""
     if net >= 0:
         return mass
     return max(mass + net / ramp, 0.0) if ramp > 0 else 0.0
@@ -120,10 +127,10 @@ def opening(node: Any, rules: Any) -> Any:
 def carried(node: Any, weight: Any, rules: Any) -> tuple[Any, Any]:
     """The net and mass that an opinion of this weight delivers."""
     amount = rules.damping * weight
-    if weight >= 0:
+    if not is_gated(weight, rules):
         return amount * node.sent_net, amount * node.sent_mass
     mass = gated(node.sent_net, node.sent_mass, rules.ramp)
-    return amount * max(node.sent_net, 0.0), -amount * mass
+    return amount * max(node.sent_net, 0.0), abs(amount) * mass
 
 
 @inline

@@ -15,6 +15,7 @@ from trustcore.graph.pairs import Adjacency
 from trustcore.polarity.flow import (
     Flow,
     harmless,
+    is_gated,
     near_gate,
     opening,
     renew_limit,
@@ -41,7 +42,7 @@ _STEP = 1.5
 
 @inline
 def _required_by_target(flow: Flow, user: int, weight: Any, target: int) -> Any:
-    """1 / the error in the user's polarity that the target of a negative opinion can bear."""
+    """1 / the error in the user's polarity that the target of a gated opinion can bear."""
     rules, node = flow.rules[0], flow.nodes[user]
     off_ramp = max(opening(node, rules) - rules.ramp, -opening(node, rules), 0.0)
     # The cube root steepens on the way down to 0, so a faint target bears less than its slope says.
@@ -49,7 +50,7 @@ def _required_by_target(flow: Flow, user: int, weight: Any, target: int) -> Any:
     tolerable = (
         1.5 * harmless(flow.nodes[target], rules, 1.0) * audible / (audible + 6) + rules.faint
     )
-    on_ramp = rules.ramp * tolerable / (rules.damping * -weight * node.sent_mass + 1e-300)
+    on_ramp = rules.ramp * tolerable / (rules.damping * abs(weight) * node.sent_mass + 1e-300)
     return 1 / (off_ramp / _MARGIN + on_ramp + 1 / _MAX_PRECISION)
 
 
@@ -61,7 +62,7 @@ def required_precision(flow: Flow, graph: Adjacency, user: int) -> Any:
     span, precision = graph.out_spans[user], 0.0
     for place in range(span.start, span.start + span.length):
         entry = graph.out_entries[place]
-        if entry.weight < 0:
+        if is_gated(entry.weight, flow.rules[0]):
             precision = max(precision, _required_by_target(flow, user, entry.weight, entry.other))
     return precision
 
@@ -108,16 +109,19 @@ def _pass_upstream(flow: Flow, graph: Adjacency, tightened: Array, user: int) ->
     per_mass = rules.damping / max(whole_mass(node, rules), rules.floor)
     row = graph.in_entries[np.int64(span.start) : np.int64(span.start + span.length)]
     for place, entry in enumerate(row):
+        gated = is_gated(entry.weight, rules)
         if node.precision > 0:
             prefetch(flow.nodes, ahead(row, place, 2).other)
-        elif entry.weight >= 0:
+        elif not gated:
             continue
         voter = flow.nodes[entry.other]
-        on_ramp = entry.weight < 0 and near_gate(voter, rules)
+        on_ramp = gated and near_gate(voter, rules)
         if on_ramp:
             at_gate = _required_by_target(flow, entry.other, entry.weight, user)
             _require(flow, graph, tightened, entry.other, at_gate)
-        if node.precision > 0 and (on_ramp or entry.weight > 0 or voter.sent_net > 0):
+        if node.precision > 0 and (
+            on_ramp or (entry.weight > 0 and not gated) or voter.sent_net > 0
+        ):
             part = min(abs(entry.weight) * voter.sent_mass * per_mass, rules.damping)
             if on_ramp:
                 part = min(part / max(rules.ramp, 1e-9), 1.0)

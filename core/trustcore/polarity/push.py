@@ -103,6 +103,8 @@ def _send(flow: Flow, graph: Adjacency, ring: Array, work: Any, user: Any) -> An
     praise_net, praise_mass = damping * (net - old_net), damping * (mass - old_mass)
     blame_net, blame_mass = blame_between(old_net, old_mass, net, mass, ramp)
     blame_net, blame_mass = damping * blame_net, damping * blame_mass
+    if not rules.spreads:
+        praise_net, praise_mass = blame_net, -blame_mass
     for place in range(span.start, span.start + span.length):
         entry = graph.out_entries[place]
         weight, target = np.float64(entry.weight), entry.other

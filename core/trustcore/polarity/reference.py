@@ -64,6 +64,8 @@ class Problem:
             if self._gate:
                 against = np.maximum(net, 0)
                 gated = np.clip(mass + net / ramp, 0, mass) if ramp else mass * (net >= 0)
+            if not self._settings.distrust_spreads:
+                net, mass = against, gated
             net = self._praise @ net - self._blame @ against
             mass = self._praise @ mass + self._blame @ gated
             yield net, mass

@@ -61,8 +61,12 @@ class PolaritySolver:
         self._rules = self.flow.rules[0]
         self._rules["damping"] = settings.polarity.damping
         self._rules["ramp"] = settings.polarity.ramp
+        self._rules["spreads"] = settings.polarity.distrust_spreads
         self._users = 0
-        self._trusted_sources = 0
+        self.trusted: set[int] = set()
+        """The sources of trust."""
+        self.moved: Array = np.zeros(0, np.uint32)
+        """The users whose `readings` the last solve renewed. The caller may reorder them."""
         self._warm = False
         self._mass = self._mass_log = 0.0
         self.work = 0
@@ -70,11 +74,16 @@ class PolaritySolver:
 
     @property
     def open(self) -> bool:
-        return self._trusted_sources == 0
+        return not self.trusted
 
     @property
     def seeds(self) -> Array:
         return self.flow.nodes["seed"][: self._users]
+
+    @property
+    def typical(self) -> float:
+        """The typical mass that the readings are measured by, or 0 if there is none."""
+        return float(self._rules["scale"]) / self._confidence_scale()
 
     def grow(self, users: int) -> None:
         self.flow = grown_flow(self.flow, users)
@@ -88,11 +97,15 @@ class PolaritySolver:
 
     def set_seed(self, user: int, weight: float) -> None:
         was_open = self.open
-        self._trusted_sources += (weight > 0) - bool(self.seeds[user] > 0)
+        (self.trusted.add if weight > 0 else self.trusted.discard)(user)
         self.seeds[user] = weight
         for members in (self.flow.reshaped, self.flow.unread, self.flow.unchecked):
             bits.add_range(members, user, user + 1)
         self._warm &= self.open == was_open
+
+    def rewrite(self, user: int) -> None:
+        """Have the next solve write a user's scores, even if they have not moved."""
+        bits.assign(self._judged, user, True)
 
     def change(self, changes: Changes) -> None:
         """Take note of changes that were made to the graph."""
@@ -151,7 +164,7 @@ class PolaritySolver:
     def restore(self, saved: dict[str, Array]) -> None:
         """Call once the graph is loaded."""
         self.seeds[saved["source"]] = saved["weight"]
-        self._trusted_sources = int((saved["weight"] > 0).sum())
+        self.trusted = set(saved["source"][saved["weight"] > 0].tolist())
         if "scale" in saved:
             self._start_cold()
             nodes = self.flow.nodes[: self._users]
@@ -206,6 +219,7 @@ class PolaritySolver:
     def _read_out(self) -> None:
         readings, judged, scores = self.readings, self._judged, self._scores
         users, step = bits.drain(self._tallied), STANDING_STEP * self._accuracy()
+        self.moved = users.copy()
         telling = readout.read_standings(readings, users, self._rules["scale"], step, judged)
         tables = readings, self.judgements
         readout.tell_standings(self._graph.adjacency, *tables, users[:telling], judged)
@@ -300,9 +314,11 @@ class PolaritySolver:
     def _scale(self) -> float:
         if self._mass <= 0:
             return 0.0
+        return self._confidence_scale() * math.exp(min(self._mass_log / self._mass, 700))
+
+    def _confidence_scale(self) -> float:
         polarity = self._settings.polarity
-        factor = polarity.open_confidence_scale if self.open else polarity.confidence_scale
-        return factor * math.exp(min(self._mass_log / self._mass, 700))
+        return polarity.open_confidence_scale if self.open else polarity.confidence_scale
 
     def _set_scale(self, scale: float) -> None:
         rules, leak = self._rules, 1 - self._settings.polarity.damping

@@ -30,11 +30,13 @@ class Run(NamedTuple):
     sent: Array
     """What each sender had sent when the run began."""
     slots: Array
-    """What has been sent since, per unit of weight."""
+    """What has been delivered since, per unit of weight: by positive opinions, then negative."""
+    added: Array
+    """What has been sent since. Where distrust spreads, this is the first half of `slots`."""
 
 
 def empty_run() -> Run:
-    return Run(np.zeros(0, _ROW), np.zeros(0, _AMOUNT), np.zeros(0, _AMOUNT))
+    return Run(np.zeros(0, _ROW), *(np.zeros(0, _AMOUNT) for _ in range(3)))
 
 
 @inline
@@ -68,6 +70,8 @@ def take(flow: Flow, graph: Adjacency, copy: SweepGraph, run: Run, patches: Arra
         run.sent[at].net, run.sent[at].mass = node.sent_net, node.sent_mass
     for slot in run.slots:
         slot.net = slot.mass = 0.0
+    for slot in run.added:
+        slot.net = slot.mass = 0.0
     for patch in patches:
         patch.net = patch.mass = 0.0
     return own
@@ -96,6 +100,16 @@ def _inflow(entries: Array, slots: Array, start: Any, end: Any) -> tuple[Any, An
     return net, mass
 
 
+@inline
+def _gate(run: Run, at: int, rules: Any) -> None:
+    """Bring what a sender's gated opinions deliver in line with what they have sent."""
+    sent, added, blame = run.sent[at], run.added[at], run.slots[len(run.rows) + at]
+    net, mass = sent.net + added.net, sent.mass + added.mass
+    blame.net, blame.mass = blame_between(sent.net, sent.mass, net, mass, rules.ramp)
+    if not rules.spreads:
+        run.slots[at].net, run.slots[at].mass = blame.net, -blame.mass
+
+
 @kernel
 def sweep(flow: Flow, copy: SweepGraph, run: Run) -> tuple[float, float, int]:
     """Returns the sums of the residuals left, and the edges of the users who moved far."""
@@ -104,13 +118,15 @@ def sweep(flow: Flow, copy: SweepGraph, run: Run) -> tuple[float, float, int]:
     left_net = left_mass = 0.0
     busy = np.uint64(0)
     for at in range(len(run.rows)):
-        row, slot, end = run.rows[at], run.slots[at], copy.ends[at]
+        row, slot, end = run.rows[at], run.added[at], copy.ends[at]
         net, mass = _inflow(copy.entries, run.slots, start, end)
         if row.total > 0:
             net, mass = row.net + damping * net, row.mass + damping * mass
             step_net, step_mass = net - row.total * slot.net, mass - row.total * slot.mass
             per_weight = 1 / row.total
             slot.net, slot.mass = net * per_weight, mass * per_weight
+            if not rules.spreads:
+                _gate(run, at, rules)
             left_net += row.late * step_net
             left_mass += row.late * step_mass
             far = max(abs(step_net), abs(step_mass)) > max(row.limit, slack * abs(mass))
@@ -124,11 +140,10 @@ def prepare(flow: Flow, copy: SweepGraph, run: Run, patches: Array, growth: floa
     """Let every sender grow by a part, and bring negative opinions and patches up to date."""
     rules, senders = flow.rules[0], len(run.rows)
     for at in range(senders):
-        sent, slot, blame = run.sent[at], run.slots[at], run.slots[senders + at]
+        sent, slot = run.sent[at], run.added[at]
         slot.net += growth * (sent.net + slot.net)
         slot.mass += growth * (sent.mass + slot.mass)
-        net, mass = sent.net + slot.net, sent.mass + slot.mass
-        blame.net, blame.mass = blame_between(sent.net, sent.mass, net, mass, rules.ramp)
+        _gate(run, at, rules)
     for patch in patches:
         if patch.target < len(copy.row_of) and copy.row_of[patch.target] >= 0:
             row, slot = run.rows[copy.row_of[patch.target]], run.slots[patch.slot]
@@ -168,7 +183,7 @@ def hand_back(flow: Flow, copy: SweepGraph, run: Run, patches: Array) -> None:
         _expect_sender(flow, copy, run, user)
         if at < 0:
             continue
-        node, row, slot = flow.nodes[user], run.rows[at], run.slots[at]
+        node, row, slot = flow.nodes[user], run.rows[at], run.added[at]
         if row.total == 0:
             _deliver(flow, user, row.net, row.mass)
             continue

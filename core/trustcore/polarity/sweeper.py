@@ -77,9 +77,12 @@ class Sweeper:
         self._unswept = 0
         copy, patches = self._current(flow, graph, users), self._patches[: self._count]
         senders, size = len(copy.late), len(copy.entries) + len(copy.ends) + len(patches)
-        lengths = senders, senders, 2 * senders
+        spreads = bool(flow.rules["spreads"][0])
+        lengths = senders, senders, 2 * senders, 0 if spreads else senders
         self._run = sweep.Run(*map(grown, self._run, lengths))
         run = sweep.Run(*(table[:length] for table, length in zip(self._run, lengths, strict=True)))
+        if spreads:
+            run = run._replace(added=run.slots[:senders])
 
         own = sweep.take(flow, graph, copy, run, patches)
         sweeps, before = 0, np.inf

@@ -70,6 +70,8 @@ def _pass_on(
         for kind in range(kinds):
             source = user * kinds + kind
             if graph.totals[source] == 0:
+                if sums.channels[source].unit != 0:  # An erasure has emptied it.
+                    sums.channels[source].unit = sums.channels[source].unit_core = 0.0
                 continue
             channel, unit = sums.channels[source], sums.kind_weights[kind] / graph.totals[source]
             if shifted or abs(unit - channel.unit) > 2 * step * unit:

@@ -71,6 +71,12 @@ def take(bits: Array, start: int) -> int:
     return user
 
 
+def assign(bits: Array, user: int, member: bool) -> None:
+    """Add or remove one user, from Python."""
+    word, bit = int(bits[user >> 6]), 1 << (user & 63)
+    bits[user >> 6] = word | bit if member else word & ~bit
+
+
 @kernel
 def add_range(bits: Array, start: int, stop: int) -> None:
     for user in range(start, stop):

@@ -94,6 +94,19 @@ def _look_up(slots: Array, keys: Array, wanted: Array, rows: Array) -> None:
         rows[place] = slots[probe(slots, keys, wanted[place])] - 1
 
 
+@kernel
+def _scramble_all(keys: Array) -> None:
+    for place in range(len(keys)):
+        keys[place] = scramble(keys[place])
+
+
+def scrambled(keys: Array) -> Array:
+    """`scramble` of each key."""
+    result = keys.astype(np.uint64)
+    _scramble_all(result)
+    return result
+
+
 class KeyIndex:
     """Holds the arrays. Kernels may insert into `table`, once `reserve` has made room."""
 

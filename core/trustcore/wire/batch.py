@@ -34,6 +34,7 @@ class _Common(msgspec.Struct, gc=False):
     time: float | str | None = None
     id: _Text | _Integer | None = None
     item: _Text | _Integer | None = None
+    review_id: _Text | _Integer | None = None
     scale: tuple[float, float] | None = None
     kind: str | None = None
     count: Annotated[int, msgspec.Meta(ge=1, le=values.MAX_COUNT)] = 1
@@ -41,7 +42,7 @@ class _Common(msgspec.Struct, gc=False):
 
 _READ = {
     EventType.VOTE: {"source", "target", "value", "item"},
-    EventType.RATING: {"source", "target", "value", "scale"},
+    EventType.RATING: {"source", "target", "value", "scale", "review_id"},
     EventType.INTERACTION: {"source", "target", "kind", "count"},
 }
 """The fields that `decode_many` carries over to an event of each type."""
@@ -151,6 +152,8 @@ def decode_many(
                     if not 0.0 < scale[1] - scale[0] < math.inf:
                         raise ValueError
                     value = map_rating(value, scale)
+                if common.review_id is not None:
+                    label = f"{common.review_id}"
             elif common.kind in settings.reputation.kinds:
                 value, label = float(common.count), common.kind
             else:

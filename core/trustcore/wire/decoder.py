@@ -11,7 +11,7 @@ from trustcore.wire.rejected import Rejected, shown
 from trustcore.wire.rules import PARSERS, Context
 
 _TYPES = {kind.label: kind for kind in EventType}
-_FORMS = {form.type: form for form in FORMS}
+_FORMS = {kind: [form for form in FORMS if form.type == kind] for kind in EventType}
 _DEFAULTS = CommunitySettings()
 
 
@@ -19,9 +19,9 @@ class Decoder:
     """Validates events. `settings` gives a community's scale and kinds from its name.
 
     In both methods, `channel` is where the event arrived. The first three channels imply a type
-    and take no other, so the right to write votes is not the right to name sources of trust.
-    `ADMIN` takes any event that states its type. `time` is for an event without one, and with
-    `now` a time more than a day after it is refused. Both raise `Rejected`, and nothing else.
+    and take no other but `retract`, so the right to write votes is not the right to name sources
+    of trust. `ADMIN` takes any event that states its type. `time` is for an event without one, and
+    with `now` a time more than a day after it is refused. Both raise `Rejected`, nothing else.
     """
 
     def __init__(
@@ -69,19 +69,22 @@ def _form(fields: Mapping[str, Any], channel: str) -> Form:
     if stated is None:
         if channel not in IMPLIED_TYPE:
             raise Rejected("missing_field", "type is missing")
-        return _FORMS[IMPLIED_TYPE[channel]]
+        return _FORMS[IMPLIED_TYPE[channel]][0]
     kind = _TYPES.get(stated) if isinstance(stated, str) else None
     if kind is None:
         raise Rejected(
             "unknown_type", f"type must be one of {', '.join(_TYPES)}, not {shown(stated)}"
         )
-    form = _FORMS[kind]
+    form = next(f for f in _FORMS[kind] if not f.marked_by or fields.get(f.marked_by) is not None)
     if channel in IMPLIED_TYPE and channel not in form.channels:
         raise Rejected("wrong_topic", f"the {channel} topic takes no {kind.label} events")
     return form
 
 
 def _event(form: Form, context: Context) -> Event:
+    for name, advice in form.mistakes:
+        if context.fields.get(name) not in (None, ""):
+            raise Rejected("bad_field", f"this {form.type.label} takes no {name}: {advice}")
     event = Event(form.type, "")
     for name, rule, attribute, required, default in form.fields:
         given = _optional(context.fields, name, default)
@@ -92,7 +95,7 @@ def _event(form: Form, context: Context) -> Event:
         value = PARSERS[rule](given, name, context)
         if attribute:
             setattr(event, attribute, value)
-        elif value is not None:
+        elif value not in (None, ""):
             event.fields = {**(event.fields or {}), name: value}
         if event.source == event.target:
             raise Rejected("self_opinion", "source and target are the same user")

@@ -7,10 +7,12 @@ raises `Rejected` for a bad value. `trustcore.wire.values` has the parts that ne
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from trustcore.events import Rule
+from trustcore.events import VERDICTS, Rule
 from trustcore.settings import CommunitySettings
 from trustcore.wire import values
 from trustcore.wire.rejected import Rejected, shown
+
+MAX_NOTE_BYTES = 4096
 
 
 class Context(NamedTuple):
@@ -41,9 +43,32 @@ def _kind(value: object, name: str, context: Context) -> str:
     return kind
 
 
+def _id(value: object, name: str, context: Context) -> str:
+    if not (text := PARSERS["text"](value, name, context)):
+        raise Rejected("bad_field", f"{name} is empty")
+    return str(text)
+
+
+def _flag(value: object, name: str, _: Context) -> float:
+    if not isinstance(value, bool):
+        raise Rejected("bad_field", f"{name} must be true or false, not {shown(value)}")
+    return float(value)
+
+
+def _verdict(value: object, name: str, _: Context) -> str:
+    if not isinstance(value, str) or value not in VERDICTS:
+        words = ", ".join(VERDICTS)
+        raise Rejected("bad_field", f"{name} must be one of {words}, not {shown(value)}")
+    return str.__str__(value)
+
+
 PARSERS: dict[Rule, Callable[[object, str, Context], Any]] = {
     "user": lambda value, name, _: values.parse_user(value, name),
     "text": lambda value, name, _: values.parse_text(value, name),
+    "id": _id,
+    "note": lambda value, name, _: values.parse_text(value, name, limit=MAX_NOTE_BYTES),
+    "flag": _flag,
+    "verdict": _verdict,
     "vote": _vote,
     "rating": _rating,
     "scale": lambda *_: None,  # The rating has used it up.

@@ -27,7 +27,7 @@ def test_first_rating_gives_the_reputation_worked_out_by_hand():
 
 def test_id_repeats_only_within_its_type_and_the_recent_ones():
     community = Community(CommunitySettings(recent_ids=2))
-    stream = [vote("a", "b", 1, id="1"), rating("a", "b", 1, id="1"), vote("x", "y", 1, id="1")]
+    stream = [vote("a", "b", 1, id="1"), rating("a", "b", 1, id="1"), vote("a", "b", 1, id="1")]
     applied = community.apply(stream)
     assert (applied.counts, applied.repeats) == ({EventType.VOTE: 1, EventType.RATING: 1}, 1)
     assert community.names == ["a", "b"]
@@ -113,7 +113,7 @@ def test_cycle_closes_before_the_first_counted_event_past_the_boundary():
         folded([*first_cycle, seed("a", time=50)], social=social).score("b")["social_trust"] == 0.5
     )
     community = folded([*first_cycle, events.vote("c", "b", 1, time=45)], social=social)
-    assert community.scores()[:, -1] == pytest.approx([0.075, 0, 0.5])
+    assert community.column("social_trust") == pytest.approx([0.075, 0, 0.5])
 
 
 @pytest.mark.parametrize(
@@ -134,7 +134,7 @@ def test_window_says_whose_news_is_only_trust_and_confidence():
     community = Community()
     community.apply([events.seed("ann"), *(events.vote("ann", user, 1) for user in ("bob", "cy"))])
     assert not community.window().trust_only.any()
-    community.apply([events.vote("ann", "bob", -1), events.rating("ann", "cy", -1)])
+    community.apply([events.vote("ann", "bob", 0.1), events.rating("ann", "cy", -1)])
     window = community.window()
     flags = dict(zip(window.changed, window.trust_only, strict=True))
     assert (flags["bob"], flags["cy"]) == (True, False)
@@ -150,6 +150,10 @@ def test_window_says_whose_news_is_only_trust_and_confidence():
         (vote("a", "a", 1), "self_opinion", "same user"),
         (vote(7, "7", 1), "self_opinion", "same user"),
         (vote("a", "", 1), "bad_user", "target is empty"),
+        (events.verdict("a", "guilty"), "bad_field", "verdict must be one of"),
+        (events.retract_review("a", "a", "r"), "self_opinion", "same user"),
+        (events.retract_review("a", "b", ""), "bad_field", "review_id is empty"),
+        (events.retract_item("", "post"), "bad_user", "target is empty"),
         (erase(""), "bad_user", "user is empty"),
         (vote(1.5, "b", 1), "bad_field", "source must be text or an integer"),
         (vote("a", "b", 1, time=float("inf")), "bad_field", "finite"),
@@ -169,3 +173,28 @@ def test_integer_ids_are_their_decimal_text():
     assert (community.names, community.opinion(0, 1)) == (["0", "7"], -1)
     assert community.score(7) == community.score("7")
     assert community.apply([vote("0", "7", 1, item="0", id="0")]).repeats == 1
+
+
+def test_contacts_that_an_erasure_emptied_follow_the_users_core_when_they_come_back():
+    steps = [interaction("a", "b", "like"), erase("b"), rating("x", "a", -1, time=1)]
+    steps.append(interaction("a", "c", "like", time=1))
+    stepwise = Community()
+    for event in steps:
+        stepwise.apply([event])
+        stepwise.solve()
+    assert stepwise.score("c") == pytest.approx(folded(steps).score("c"))
+
+
+def test_an_id_with_other_content_is_refused_but_not_for_its_time():
+    first = [rating("a", "b", 1, id="1", review_id="r"), profile("a", {"age": 1}, id="1")]
+    first += [events.verdict("a", "banned", by="x", id="1"), erase("z", id="1")]
+    community = folded(first)
+    community = Community.restore(community.settings, community.snapshot())
+    later = [msgspec.structs.replace(event, time=9.0) for event in first]
+    assert community.apply(later).repeats == len(first)
+    changes = {"source": "c"}, {"target": "c"}, {"value": 0.5}, {"label": "s"}
+    others = [msgspec.structs.replace(first[0], **change) for change in changes]
+    others += [profile("a", {"age": 2}, id="1"), events.verdict("a", "banned", id="1")]
+    others += [events.verdict("a", "cleared", by="x", id="1"), erase("a", id="1")]
+    assert community.apply(others).refused == [(n, "id_reused") for n in range(len(others))]
+    assert (community.names, community.events) == (["a", "b"], len(first))

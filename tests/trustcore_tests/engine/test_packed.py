@@ -12,6 +12,7 @@ from trustcore.batch.msgpack import EventColumns, unpack
 from trustcore.community import Community
 from trustcore.events import Event, EventType, erase, seed, vote
 from trustcore.settings import CommunitySettings, SocialSettings
+from trustcore.storage.texts import Texts
 from truststream.bench.workloads import Graph
 
 encode = msgspec.msgpack.encode
@@ -31,8 +32,10 @@ def unchecked_columns(events):
 
 
 def plain(columns) -> list:
-    names = columns.names.at(np.arange(2 * len(columns.type)))
-    return [names, *(column.tolist() for column in columns if column is not columns.names)]
+    return [
+        column.at(np.arange(len(column.starts))) if isinstance(column, Texts) else column.tolist()
+        for column in columns
+    ]
 
 
 @settings(deadline=None)
@@ -73,10 +76,12 @@ def test_a_community_folds_packed_events_as_it_folds_the_events():
     events = next(graph.mixed(6000))
     for number, event in enumerate(events):
         event.time, event.value = float(number), float(event.value)
+        if event.type == EventType.RATING:
+            event.label = f"review-é{number % 7}"
     events[7].type, events[7].label, events[7].value = EventType.INTERACTION, "no such kind", 1.0
     events += events[:50]
     chosen = CommunitySettings(max_users=190, social=SocialSettings(enabled=True, cycle=2500))
-    outcomes = []
+    outcomes, reviews = [], []
     joined = EventColumns.join([unpack(encode(part)) for part in (events[:100], events[100:])])
     for given_as in (events, joined):
         community = Community(chosen)
@@ -84,7 +89,9 @@ def test_a_community_folds_packed_events_as_it_folds_the_events():
         applied = community.apply(given_as)
         community.solve()
         outcomes.append((applied, community.names, community.scores()))
+        reviews.append(community.parts.opinions.reviews.text.tobytes().rstrip(b"\0"))
     assert list(joined) == events
+    assert reviews[0] == reviews[1] != b""
     assert outcomes[0][:2] == outcomes[1][:2]
     assert applied.repeats and {why for _, why in applied.refused} > {"unknown_kind"}
     np.testing.assert_allclose(outcomes[0][2], outcomes[1][2], atol=0.002)

@@ -124,7 +124,9 @@ def test_a_hubs_explanation_names_the_largest_and_sums_the_rest():
     raised = answer.trust_parts.raised_by
     assert (list(amounts(raised)), raised.others) == (["fan77", "fan0", "fan1"], 4997)
     assert raised.total == approx(answer.trust)
+    voices, answer.risk_parts = answer.risk_parts, None
     assert len(msgspec.json.encode(answer)) < 2000
+    assert (len(voices.support.largest), voices.support.others) == (3, 4997)
     around = neighbourhood(community, "hub", limit=3)
     assert [each.user for each in around.users] == ["hub", "fan77", "fan0", "fan1"]
     assert around.opinions_received == 5000

@@ -31,6 +31,10 @@ def test_every_type_decodes_to_its_event():
         ("default", events.seed("a", -0.5, time=1_709_204_400.5)),
         ("default", events.profile("a", {"age": 30, "city": "x", "tags": ["y"]}, time=9)),
         ("default", events.erase("12", time=1_700_000_000)),
+        ("default", events.rating("a", "b", 1, review_id="7", time=9)),
+        ("default", events.retract_review("a", "b", "7", time=9)),
+        ("default", events.retract_item("b", "p", all_votes=True, time=9)),
+        ("default", events.verdict("a", "banned", by="mod", reason="<b>\n=1", time=9)),
     ]
 
 
@@ -181,6 +185,38 @@ def test_hostile_records_at_the_largest_size_take_little_time_and_memory(unit):
 
 def test_mutated_records_never_crash_and_the_fast_path_agrees_with_the_careful_one():
     chance = random.Random(1)
-    outcomes = set().union(*(check(awkward_record(chance)) for _ in range(4000)))
+    outcomes = set().union(*(check(awkward_record(chance)) for _ in range(8000)))
     types = {kind.label for kind in events.EventType}
     assert outcomes == types | set(wire.REASONS) - {"null_record", "too_large"}
+
+
+@pytest.mark.parametrize(
+    ("event", "words"),
+    [
+        ({"type": "erase", "user": "a", "item": 7}, "send a retract"),
+        ({"type": "erase", "user": "a", "review_id": "r"}, "send a retract"),
+        ({"type": "retract", "target": "a", "source": "b"}, "review_id is missing"),
+        ({"type": "retract", "target": "a", "source": "b", "item": "p"}, "send a vote of 0"),
+        ({"type": "retract", "target": "a", "item": "p", "review_id": "r"}, "not both"),
+        ({"type": "retract", "target": "a", "item": ""}, "item is empty"),
+        ({"type": "retract", "target": "a", "item": "p", "all_votes": "no"}, "true or false"),
+        ({"type": "verdict", "user": "a", "verdict": "ban"}, "one of banned, unbanned"),
+        ({"type": "verdict", "user": "a", "verdict": "banned", "reason": "x" * 4097}, "4096"),
+    ],
+)
+def test_a_bad_moderation_event_says_what_to_do(event, words):
+    with pytest.raises(wire.Rejected, match=words):
+        decode(event)
+
+
+def test_retractions_come_on_three_topics_and_verdicts_on_one():
+    retract = {"type": "retract", "target": "a", "item": "p"}
+    assert decode(retract, wire.VOTES) == decode(retract, wire.RATINGS) == decode(retract)
+    verdict = {"type": "verdict", "user": "a", "verdict": "banned"}
+    for event, channel in (
+        (retract, wire.INTERACTIONS),
+        (verdict, wire.VOTES),
+        (verdict, wire.RATINGS),
+    ):
+        with pytest.raises(wire.Rejected, match="topic takes no"):
+            decode(event, channel)
