@@ -1,10 +1,14 @@
-"""What a community hands back. Importing this does not load numba."""
+"""What a community hands back. Importing this loads no numerics, so readers may."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias, get_args
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 from trustcore.events import EventType
-from trustcore.storage.arrays import Array
+
+if TYPE_CHECKING:
+    from trustcore.storage.arrays import Array
 
 Watched: TypeAlias = Literal["trust", "reputation"]
 WATCHED: tuple[Watched, ...] = get_args(Watched)

@@ -16,7 +16,7 @@ class Published:
         scores = {"trust": trust, "confidence": 0.9, "reputation": reputation, **parts, **more}
         fields = {**scores, "ratings_received": 3, "window": 7}
         self.client.hset(f"{self.base}user:{name}", mapping=fields)
-        for rank in scores.keys() & {"trust", "reputation", "social_trust"}:
+        for rank in scores.keys() & {"trust", "reputation", "social_trust", "risk"}:
             self.client.zadd(f"{self.base}rank:{rank}", {name: scores[rank]})
 
     def changes(self, *users: object, cap: int | None = None) -> list[str]:
@@ -30,3 +30,16 @@ class Published:
     def drop(self, user: str, **more) -> str:
         entry = {"user": user, "score": "trust", "from": 0.8, "to": -0.1, "time": 5, "window": 7}
         return self.client.xadd(self.base + "drops", entry | more)
+
+    def cases(self, *cases: tuple[str, str, float]) -> None:
+        """Each is a user, a kind and a risk."""
+        pipeline = self.client.pipeline(transaction=False)
+        for user, kind, risk in cases:
+            fields = {"kind": kind, "witnesses": 2, "risk": risk, "opened": 5, "window": 7}
+            pipeline.hset(f"{self.base}case:{user}", mapping=fields)
+            pipeline.zadd(self.base + "cases", {user: risk})
+        pipeline.execute()
+
+    def log_case(self, user: str, change: str = "opened") -> str:
+        entry = {"user": user, "kind": "complaints", "change": change, "window": 7, "time": 5}
+        return self.client.xadd(self.base + "case-log", entry | {"historical": 0})

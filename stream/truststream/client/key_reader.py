@@ -1,64 +1,114 @@
-"""Round trips to one community's keys, with the checks that every read needs.
+"""Reads of one community's keys, with the checks that every read needs, and with no I/O.
 
-`Reader` and `Feed` read Redis through it. It refuses a newer schema, and turns redis-py's errors
-into ours.
+A read is a generator of `Steps`: it yields each round trip that it wants, and is sent the answers.
+So one piece of code serves the blocking `Reader`, the asyncio one and the stand-in for tests, which
+differ only in what runs the steps. It refuses a newer schema, and gives plain errors.
 """
 
 import contextlib
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any, TypeVar
+import difflib
+import logging
+from collections.abc import Callable, Generator, Iterator, Mapping
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import msgspec
 import redis
-from redis.client import Pipeline
 
 from truststream.errors import Unreachable, UserError
 from truststream.settings import Settings
-from truststream.store.keys import SCHEMA, Keys
+from truststream.store.keys import SCHEMA, Keys, communities_key
+
+log = logging.getLogger("truststream.client.reader")
 
 _T = TypeVar("_T")
+_MOST_WARNINGS = 100
+_NAMES_SHOWN = 10
+
+Queue: TypeAlias = Callable[[Any], object]
+"""Adds commands to a redis-py pipeline."""
+
+
+class RoundTrip(NamedTuple):
+    """Its answer is a list with each command's reply, or its error."""
+
+    queue: Queue
+    atomic: bool = False
+    blocks: bool = False
+    """Whether Redis holds the answer back until a stream has news."""
+
+
+class Pause(NamedTuple):
+    seconds: float
+
+
+Steps: TypeAlias = Generator[RoundTrip | Pause, Any, _T]
 
 
 class NewerSchema(UserError):
     """The scores were written by a later release, and this one might misread them."""
 
 
+@contextlib.contextmanager
+def plain_errors(settings: Settings) -> Iterator[None]:
+    """Raise `Unreachable` in place of redis-py's errors."""
+    try:
+        yield
+    except redis.AuthenticationError:
+        problem = f"Redis at {settings.redis_address} refused the user name or password"
+        raise Unreachable(problem) from None
+    except (redis.ConnectionError, redis.TimeoutError, OSError) as error:
+        raise Unreachable(f"cannot reach Redis at {settings.redis_address}: {error}") from None
+    except redis.RedisError as error:
+        raise Unreachable(f"Redis at {settings.redis_address} could not answer: {error}") from None
+
+
 class KeyReader:
-    def __init__(self, client: redis.Redis, settings: Settings, community: str) -> None:
-        self.client = client
+    def __init__(self, settings: Settings, community: str, warned: set[str]) -> None:
         self.settings = settings
         self.community = community
         self.keys = Keys(settings.prefix, community)
+        self.warned = warned
+        """The communities that were found missing, and logged."""
 
-    @contextlib.contextmanager
-    def plain_errors(self) -> Iterator[None]:
-        address = self.settings.redis_address
-        try:
-            yield
-        except redis.AuthenticationError:
-            raise Unreachable(f"Redis at {address} refused the user name or password") from None
-        except (redis.ConnectionError, redis.TimeoutError, OSError) as error:
-            raise Unreachable(f"cannot reach Redis at {address}: {error}") from None
-        except redis.RedisError as error:
-            raise Unreachable(f"Redis at {address} could not answer: {error}") from None
+    def read(
+        self, queue: Queue, *, atomic: bool = False, blocks: bool = False, warn: bool = True
+    ) -> Steps[list[Any]]:
+        """Send the commands that `queue` adds in one round trip, and return their answers.
 
-    def read(self, queue: Callable[[Pipeline], object], *, atomic: bool = False) -> list[Any]:
-        """Send the commands that `queue` adds in one round trip, and return their answers."""
-        with self.plain_errors():
-            pipeline = self.client.pipeline(transaction=atomic)
+        With `warn`, log once that the community has no scores, since its name may be misspelt.
+        """
+
+        def with_schema(pipeline: Any) -> None:
             pipeline.hget(self.keys.status, "schema")
             queue(pipeline)
-            # A later schema may have changed a key's type, so its number is looked at first.
-            schema, *answers = results = pipeline.execute(raise_on_error=False)
-            if isinstance(schema, str) and not (schema.isdecimal() and int(schema) <= SCHEMA):
-                raise NewerSchema(
-                    f"community {self.community} is stored with schema {schema}, and this release "
-                    f"of truststream reads up to schema {SCHEMA}: upgrade truststream"
-                )
-            for result in results:
-                if isinstance(result, Exception) and "no such key" not in str(result):
-                    raise result
+
+        schema, *answers = results = yield RoundTrip(with_schema, atomic, blocks)
+        # A later schema may have changed a key's type, so its number is looked at first.
+        if isinstance(schema, str) and not (schema.isdecimal() and int(schema) <= SCHEMA):
+            raise NewerSchema(
+                f"community {self.community} is stored with schema {schema}, and this release "
+                f"of truststream reads up to schema {SCHEMA}: upgrade truststream"
+            )
+        self._raise_errors(results)
+        if schema is None and warn:
+            yield from self._warn_once()
         return [None if isinstance(answer, Exception) else answer for answer in answers]
+
+    def communities(self) -> Steps[list[str]]:
+        key = communities_key(self.settings.prefix)
+        (names,) = results = yield RoundTrip(lambda pipeline: pipeline.smembers(key))
+        self._raise_errors(results)
+        return sorted(map(str, names))
+
+    def hint(self) -> Steps[str]:
+        """A sentence that helps to tell a misspelt community from a new one."""
+        others = [name for name in (yield from self.communities()) if name != self.community]
+        if close := difflib.get_close_matches(self.community, others, 1):
+            return f"Did you mean {close[0]}?"
+        if not others:
+            return f"Nor has any other under the prefix {self.settings.prefix}."
+        more = ", ..." if len(others) > _NAMES_SHOWN else "."
+        return f"These have: {', '.join(others[:_NAMES_SHOWN])}{more}"
 
     def parse(self, kind: type[_T], fields: Mapping[str, str], **more: str) -> _T:
         """Fields that this release does not know are ignored."""
@@ -69,3 +119,18 @@ class KeyReader:
             raise UserError(
                 f"a {kind.__name__.lower()} under {self.keys.base} in Redis is damaged: {error}"
             ) from None
+
+    def _raise_errors(self, results: list[Any]) -> None:
+        for result in results:
+            if isinstance(result, Exception) and "no such key" not in str(result):
+                with plain_errors(self.settings):
+                    raise result
+
+    def _warn_once(self) -> Steps[None]:
+        if self.community in self.warned or len(self.warned) >= _MOST_WARNINGS:
+            return
+        self.warned.add(self.community)
+        with contextlib.suppress(Unreachable):  # An account may be limited to one community's keys.
+            hint = yield from self.hint()
+            log.warning("community %s has no scores, so every user is unknown. %s",
+                        self.community, hint)  # fmt: skip

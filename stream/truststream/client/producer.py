@@ -1,36 +1,24 @@
 """`Producer`, with which an app sends events to the input topics.
 
-It checks each event by the rules that intake applies, so that a mistake raises in the app.
-`delivery` does the sending. The commands that send events use it too.
+`event_methods` has a method for each type of event, and checks them. `delivery` does the sending.
+The commands that send events use it too.
 """
 
 import atexit
-import functools
-import time as clock
-import uuid
-from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from datetime import datetime
-from typing import Any, Self, cast
-
-import msgspec
+from typing import Any, Self
 
 from trustcore import wire
-from trustcore.events import Event, EventType
-from trustcore.settings import TRUST_SOURCE_WEIGHT
+from trustcore.events import Event
+from truststream.client.arguments import client_settings
 from truststream.client.delivery import Delivery, DeliveryError, OnError
-from truststream.config import load_settings
-from truststream.kafka.topics import Topics
+from truststream.client.event_methods import EventMethods
 from truststream.settings import Settings
 
 __all__ = ["DeliveryError", "Producer"]
 
-Id = str | int
-Time = float | str | datetime
-"""Epoch seconds or milliseconds, RFC 3339 text, or a datetime with a time zone."""
 
-
-class Producer:
+class Producer(EventMethods[str]):
     """Validates each event, queues it and returns its id. Threads may share a producer.
 
     A bad event raises `Rejected`, a `ValueError`, and is not sent. Scales and kinds are checked
@@ -55,117 +43,16 @@ class Producer:
         timeout: float = 30.0,
         on_error: OnError | None = None,
     ) -> None:
-        given = {"kafka": kafka, "prefix": prefix}
-        if settings is None:
-            settings = load_settings(None, **given)
-        else:
-            settings = msgspec.structs.replace(settings, **{k: v for k, v in given.items() if v})
-        self.community = wire.parse_community(community)
-        self._topics = Topics(settings.prefix)
-        self._decoder = wire.Decoder(settings.community, max_bytes=settings.max_record_bytes)
+        settings = client_settings(settings, kafka=kafka, prefix=prefix)
+        super().__init__(settings, community)
         self._delivery: Delivery | None = Delivery(settings, timeout, on_error)
         atexit.register(self.close)
 
-    def vote(
-        self,
-        source: Id,
-        target: Id,
-        value: float,
-        *,
-        item: Id | None = None,
-        community: str | None = None,
-        time: Time | None = None,
-        id: Id | None = None,
-    ) -> str:
-        """A vote from -1 to 1. It replaces the one on the same target and item; 0 withdraws it."""
-        return self._new(
-            "vote", community, time, id, source=source, target=target, value=value, item=item
-        )
-
-    def rate(
-        self,
-        source: Id,
-        target: Id,
-        value: float,
-        *,
-        scale: tuple[float, float] | None = None,
-        community: str | None = None,
-        time: Time | None = None,
-        id: Id | None = None,
-    ) -> str:
-        """A rating on `scale`, such as (1, 5), or else on the community's own scale."""
-        return self._new(
-            "rating", community, time, id, source=source, target=target, value=value, scale=scale
-        )
-
-    def interact(
-        self,
-        source: Id,
-        target: Id,
-        kind: str,
-        count: int = 1,
-        *,
-        community: str | None = None,
-        time: Time | None = None,
-        id: Id | None = None,
-    ) -> str:
-        """A like, share or post, or another of the community's kinds."""
-        return self._new(
-            "interaction", community, time, id, source=source, target=target, kind=kind, count=count
-        )
-
-    def seed(
-        self,
-        user: Id,
-        weight: float = TRUST_SOURCE_WEIGHT,
-        *,
-        community: str | None = None,
-        time: Time | None = None,
-        id: Id | None = None,
-    ) -> str:
-        """Make a user a source of trust (above 0), of distrust (below 0) or neither (0)."""
-        return self._new("seed", community, time, id, user=user, weight=weight)
-
-    def profile(
-        self,
-        user: Id,
-        fields: Mapping[str, float | str | Sequence[str]],
-        *,
-        community: str | None = None,
-        time: Time | None = None,
-        id: Id | None = None,
-    ) -> str:
-        """Describe a user, so that similar users can be found."""
-        return self._new("profile", community, time, id, user=user, fields=fields)
-
-    def erase(
-        self,
-        user: Id,
-        *,
-        community: str | None = None,
-        time: Time | None = None,
-        id: Id | None = None,
-    ) -> str:
-        """Remove a user, and ignore every event that names them up to this time."""
-        return self._new("erase", community, time, id, user=user)
-
     def send(self, event: Mapping[str, Any]) -> str:
         """An event as its JSON object, with its `type`. `DeliveryError.failed` holds such."""
-        fields = {"community": self.community} | {k: v for k, v in event.items() if v is not None}
-        if isinstance(fields.get("time"), datetime):
-            fields["time"] = cast(datetime, fields["time"]).isoformat()
-        now = clock.time()
-        community, valid = self._decoder.convert(fields, time=now, now=now)
-        valid.id = valid.id or uuid.uuid4().hex
-        clean = wire.to_fields(community, valid)
-        if valid.type is EventType.RATING and "scale" not in fields:
-            # The worker knows the community's scale best, so it does the one mapping.
-            clean["value"] = float(fields["value"])
-            del clean["scale"]
-        value = msgspec.json.encode(clean)
-        wire.check_size(value, self._decoder.max_bytes)
-        self._open().send(self._topics.input(wire.channel_of(valid.type)), clean, value)
-        return valid.id
+        record = self._record(event)
+        self._open().send(*record)
+        return str(record.event["id"])
 
     def send_events(
         self,
@@ -179,20 +66,11 @@ class Producer:
         """Send many valid events quickly, as they are, and block until Kafka has them.
 
         Without `timed`, their time is the moment of sending. `progress` gets the size of each
-        acknowledged batch. Order holds within a topic only, so if one of the events is an erase,
-        all go through the admin topic. Raises `DeliveryError` at the first failure.
+        acknowledged batch. Order holds within a topic only, so if one of the events is an erase or
+        a verdict, all go through the admin topic. Raises `DeliveryError` at the first failure.
         """
-        by_topic: dict[str, list[Event]] = defaultdict(list)
-        kinds = {event.type for event in events}
-        if EventType.ERASE in kinds:
-            topic = topic or self._topics.input(wire.ADMIN)
-        topics = {kind: topic or self._topics.input(wire.channel_of(kind)) for kind in kinds}
-        for event in events:
-            by_topic[topics[event.type]].append(event)
-        encode = functools.partial(wire.encode, wire.parse_community(community), timed=timed)
-        # The admin topic sorts first, so sources of trust are in place for the rest.
-        for name in sorted(by_topic):
-            self._open().send_many(name, community, map(encode, by_topic[name]), progress)
+        for name, values in self._by_topic(community, events, timed, topic):
+            self._open().send_many(name, community, values, progress)
 
     def flush(self) -> None:
         """Block until every queued event has been acknowledged or has failed."""
@@ -215,8 +93,3 @@ class Producer:
         if self._delivery is None:
             raise ValueError("the producer is closed")
         return self._delivery
-
-    def _new(
-        self, type: str, community: str | None, time: Time | None, id: Id | None, **fields: object
-    ) -> str:
-        return self.send({"type": type, "community": community, "time": time, "id": id, **fields})

@@ -37,6 +37,10 @@ if TYPE_CHECKING:
 
     class Score(_FirstFields, frozen=True):
         social_trust: float | None = None
+        risk: float | None = None
+        against: float | None = None
+        support: float | None = None
+        banned: int | None = None
 
         def __getattr__(self, name: str) -> float | None: ...
 
@@ -66,6 +70,10 @@ class Status(msgspec.Struct, frozen=True):
     """The newest time among the community's votes, ratings and interactions."""
     owner: str = ""
     """The address of the worker that published the scores."""
+    cases: int = 0
+    """How many cases stand."""
+    bottleneck: str = ""
+    """The user through whom all trust passes, if any. Complaints then hardly ever open a case."""
 
 
 class Change(msgspec.Struct, frozen=True):
@@ -101,3 +109,33 @@ class HistoryPoint(msgspec.Struct, frozen=True, array_like=True):
     time: float
     trust: float
     reputation: float
+
+
+class Case(msgspec.Struct, frozen=True):
+    """A user whom a moderator should look at."""
+
+    user: str
+    kind: str
+    """`complaints` or `burst`."""
+    witnesses: int
+    """The independent ones, up to 5."""
+    risk: float
+    """The user's risk, with support from only those whom a chain of trust reaches."""
+    opened: float
+    """The community's clock when it opened."""
+    window: int
+
+
+class CaseChange(msgspec.Struct, frozen=True):
+    """An entry of the case log."""
+
+    id: str
+    user: str
+    kind: str
+    change: str
+    """`opened` or `closed`."""
+    window: int
+    time: float | None = None
+    """The community's clock."""
+    historical: bool = False
+    """True if loading old events caused it. Such a case raises no alert."""

@@ -32,6 +32,10 @@ class Keys:
         """A stream: user, trust, reputation, previous_trust, previous_reputation, window."""
         self.drops = f"{self.base}drops"
         """A stream: user, score, from, to, time, window, cause, cause_user, origin, historical."""
+        self.cases = f"{self.base}cases"
+        """A sorted set of the users with a standing case, by the case's risk."""
+        self.case_log = f"{self.base}case-log"
+        """A stream: user, kind, change, window, time, historical."""
         self.announced = f"{self.base}announced"
         """A sorted set of `<score>:<user>` by the time of their last drop."""
         self.fence = f"{self.base}fence"
@@ -44,6 +48,10 @@ class Keys:
     def rank(self, score: str) -> str:
         """A sorted set of every user by a score that `trustcore.scores` declares as ranked."""
         return f"{self.base}rank:{score}"
+
+    def case(self, user: str) -> str:
+        """A hash: kind, witnesses, risk, opened, window."""
+        return f"{self.base}case:{user}"
 
     def history(self, user: str) -> str:
         """A capped list of JSON arrays `[time, trust, reputation]`, oldest first."""

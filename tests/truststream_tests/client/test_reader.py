@@ -1,10 +1,13 @@
+import random
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 import redis
 
 from tests.support.published import Published
-from tests.support.servers import Redis, free_port
+from tests.support.servers import Redis, free_port, wait_until
 from truststream import Reader, Unreachable, UserError
-from truststream.client.reader import HistoryPoint, NewerSchema, Score
+from truststream.client.reader import Case, HistoryPoint, NewerSchema, Score
 from truststream.store.keys import SCHEMA
 
 
@@ -80,6 +83,47 @@ def test_history_and_drops_are_read_in_their_order(reader, store):
     newest, middle = reader.recent_drops(2)
     assert (newest.user, newest.high, newest.low, newest.historical) == ("c", 0.8, -0.1, True)
     assert [drop.user for drop in reader.recent_drops(before=middle.id)] == ["a"]
+
+
+def test_every_page_of_cases_is_a_slice_of_the_whole_list(reader, store):
+    draw = random.Random(1)
+    kinds = draw.choices(["complaints", "burst"], [30, 1], k=3000)
+    cases = [(f"u{n}", kind, draw.random()) for n, kind in enumerate(kinds)]
+    store.cases(*cases)
+    cases.sort(key=lambda case: -case[2])
+    for kind in None, "complaints", "burst":
+        listed = [case for case in cases if kind in (None, case[1])]
+        for offset in 0, 7, *draw.sample(range(len(listed)), 4), len(listed) - 3, len(listed):
+            page = reader.cases(20, offset=offset, kind=kind)
+            assert [(c.user, c.kind, c.risk) for c in page] == listed[offset : offset + 20]
+    assert reader.case("u0") == Case("u0", kinds[0], 2, reader.case("u0").risk, 5, 7)
+    assert reader.case("high") is None
+    with pytest.raises(ValueError, match="complaints, burst, not 'spam'"):
+        reader.cases(kind="spam")
+
+
+def test_a_misspelt_community_is_logged_once_with_the_likely_one(reader, caplog):
+    assert reader.get("nobody") is None
+    assert not caplog.messages
+    for _ in range(2):
+        assert reader.community("defualt").get("high") is None
+        assert reader.community("defualt").top() == []
+    assert caplog.messages == [
+        "community defualt has no scores, so every user is unknown. Did you mean default?"
+    ]
+    with pytest.raises(TimeoutError, match="These have: default"):
+        reader.community("shop").wait_for(1, timeout=0)
+
+
+def test_more_than_a_hundred_threads_can_wait_on_one_reader(reader, store):
+    feeds = [reader.drops(timeout=30) for _ in range(130)]
+    before = store.client.info("clients")["blocked_clients"]
+    with ThreadPoolExecutor(len(feeds)) as threads:
+        waits = [threads.submit(next, feed) for feed in feeds]
+        wait_until(lambda: store.client.info("clients")["blocked_clients"] > before + 100)
+        assert reader.get("high").trust == 0.9
+        store.drop("late")
+    assert {wait.result().user for wait in waits} == {"late"}
 
 
 def test_communities_are_apart(reader, store, prefix):
