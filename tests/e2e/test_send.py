@@ -93,6 +93,33 @@ def test_file_of_several_communities_ends_as_it_scores(pipeline, tmp_path):
         pipeline.assert_live_equals_score(community, count, path, "--trust=1")
 
 
+def moderated_events(community, *, timed):
+    """Votes and reviews among retractions and verdicts, whose order decides what counts."""
+    rng = random.Random(community)
+    for number in range(300):
+        source, target = rng.sample(range(6), 2)
+        pair, value = {"source": source, "target": target}, rng.choice([-1, 0.5, 1])
+        word = rng.choice(["banned", "unbanned", "unbanned", "cleared", "reopened"])
+        event = rng.choice(
+            [
+                *[{"type": "vote", **pair, "value": value, "item": rng.randrange(2)}] * 3,
+                *[{"type": "rating", **pair, "value": value, "review_id": rng.randrange(2)}] * 3,
+                {"type": "retract", **pair, "review_id": rng.randrange(2)},
+                {"type": "retract", "target": target, "item": rng.randrange(2)},
+                {"type": "verdict", "user": target, "verdict": word, "by": "mod"},
+            ]
+        )
+        yield event | {"community": community, "time": 1.7e9 + number // 3 if timed else None}
+
+
+@pytest.mark.parametrize("timed", [True, False])
+def test_retractions_and_verdicts_end_as_they_score(pipeline, tmp_path, timed):
+    community = f"moderated-{timed}"
+    path = write(tmp_path / "events.jsonl", moderated_events(community, timed=timed))
+    assert pipeline.send(path, "--trust=1") == {community: 301}
+    pipeline.assert_live_equals_score(community, 301, path, "--trust=1")
+
+
 def test_social_trust_sees_the_files_order_across_types(pipeline, tmp_path):
     path = write(tmp_path / "events.jsonl", mixed_events("social", timed=True, erasures=False))
     live = pipeline.assert_live_equals_score("social", pipeline.send(path)["social"], path)

@@ -14,7 +14,6 @@ from trustcore.events import Event, EventType
 
 PREFIX = "row-"
 
-_ADD_UP = (EventType.RATING, EventType.INTERACTION)
 _encode = msgspec.msgpack.Encoder(order="sorted").encode
 
 
@@ -27,9 +26,15 @@ def give_ids(events: list[Event], untimed: list[bool], seen: Counter[str]) -> No
     """
     for event, borrowed in zip(events, untimed, strict=True):
         if not event.id:
-            time = None if borrowed and event.type in _ADD_UP else float(event.time)
+            time = None if borrowed and _adds_up(event) else float(event.time)
             who = int(event.type), event.source, event.target
             what = event.value + 0.0, time, event.label, event.fields
             digest = xxhash.xxh3_64_hexdigest(_encode((*who, *what)))
             event.id = f"{PREFIX}{digest}-{seen[digest]}"
             seen[digest] += 1
+
+
+def _adds_up(event: Event) -> bool:
+    """A vote, or a rating with a review's id, replaces its earlier version instead."""
+    is_review = event.type is EventType.RATING and bool(event.label)
+    return event.type in (EventType.RATING, EventType.INTERACTION) and not is_review

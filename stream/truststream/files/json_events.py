@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 
 import msgspec
 
-from trustcore.events import FORMS, EventType
+from trustcore.events import FORMS, EventType, Form
 from trustcore.wire import Rejected, parse_time, refuse_placeholders
 from trustcore.wire.document import parse_document
 from trustcore.wire.values import read_float
@@ -34,10 +34,17 @@ Object: TypeAlias = dict[str, Any]
 MAX_KEYS = 1000
 """The most columns that a table of objects may have."""
 
+
+def _names(form: Form) -> list[str]:
+    """With those that are refused, so that an erasure with a `post_id` is refused too."""
+    return [*(field.name for field in form.fields), *(name for name, _ in form.mistakes)]
+
+
 _OBJECT = msgspec.json.Decoder(Object, float_hook=read_float)
-_FIELDS = {form.type.label: [field.name for field in form.fields] for form in FORMS}
-# An erasure that names a post is refused, under whichever name it does so.
-_FIELDS[EventType.ERASE.label] += ["item", "review_id"]
+_FIELDS = {
+    kind.label: [name for form in FORMS if form.type is kind for name in _names(form)]
+    for kind in EventType
+}
 
 
 def read_json(source: Source, reading: Reading, advance: Advance | None) -> None:

@@ -11,7 +11,7 @@ from trustcore.events import Event, EventType
 from truststream.files.reading import UNTIMED
 from truststream.files.report import Report, quoted
 
-LOOKS_BACK = frozenset({EventType.ERASE})
+LOOKS_BACK = frozenset({EventType.ERASE, EventType.RETRACT, EventType.VERDICT})
 """The types of event that act on what came before them, up to their own instant."""
 
 _TICK = 1e-6
