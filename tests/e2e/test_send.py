@@ -10,7 +10,7 @@ from tests.support import ROOT
 from tests.support.cli import run
 from tests.support.servers import Worker, free_port
 from tests.support.waiting import wait_until
-from truststream import Reader, Settings
+from truststream import Reader, Settings, Unreachable
 from truststream.kafka.admin import Cluster
 
 # The worker has a scale of its own, which must not be applied to values that are mapped already.
@@ -179,6 +179,20 @@ def test_rows_that_the_release_sent_count_once(
             stack.enter_context(worker)
         wait_until(lambda: reader.get("d"))
         assert [reader.get(user).ratings_received for user in "bcd"] == [3, 1, 1]
+
+
+def test_send_goes_on_with_a_warning_if_it_cannot_look_up(kafka, prefix, tmp_path, monkeypatch):
+    def refuse(*_):
+        raise Unreachable("Not authorized.")
+
+    monkeypatch.setattr(Cluster, "commits", refuse)
+    export = tmp_path / "export.csv"
+    export.write_text("a,b,1,1700000000\n")
+    send = ["send", export, "--kafka", kafka.address, "--prefix", prefix]
+    assert "will count again. Not authorized." in run(*send).err
+    assert run(*send, "--no-lookup").err == ""
+    with Cluster(Settings(kafka=kafka.address)) as cluster:
+        assert len(list(cluster.read(f"{prefix}.ratings"))) == 2
 
 
 def test_bad_file_and_dry_run_end_before_kafka_is_tried(tmp_path):
