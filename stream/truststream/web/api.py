@@ -16,6 +16,7 @@ from truststream.client.reader import Reader
 from truststream.errors import UserError
 from truststream.settings import Settings
 from truststream.web.lookups import LOOKUPS, GetStatus, Lookup
+from truststream.web.moderation import MODERATION
 from truststream.web.openapi import describe
 from truststream.web.parameters import parse
 from truststream.web.questions import QUESTIONS
@@ -25,7 +26,7 @@ from truststream.web.routing import Query, Router
 
 MAX_WAITING = 256
 _LOOKUPS = {lookup.path: lookup for lookup in LOOKUPS}
-_QUESTIONS = {question.path: question for question in QUESTIONS}
+_QUESTIONS = {question.path: question for question in (*QUESTIONS, *MODERATION)}
 
 
 class Api:
@@ -45,7 +46,7 @@ class Api:
         if path in _LOOKUPS:
             answer = await self._look_up(parse(request.query, _LOOKUPS[path]))
         elif path == "openapi.json":
-            answer = describe([*LOOKUPS, *QUESTIONS])
+            answer = describe([*LOOKUPS, *_QUESTIONS.values()])
         else:
             raise Refusal(404, "no such endpoint: openapi.json lists them")
         return json_response(msgspec.json.encode(answer))

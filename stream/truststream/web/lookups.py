@@ -11,13 +11,12 @@ from msgspec import Meta
 
 from truststream.client.feed import stream_id
 from truststream.client.reader import Drop, RankedBy, Reader, Score, Status
-from truststream.web.parameters import AboutUser, Endpoint, InCommunity, UserId
+from truststream.web.parameters import AboutUser, Endpoint, InCommunity, Limit, Offset, UserId
 from truststream.web.responses import Refusal
 from truststream.web.search import find_users
 
 MAX_DROPS_READ = 10_000
 _ENTRY_ID = r"^([0-9]{1,19}-[0-9]{1,19})?$(?!\n)"
-Limit = Annotated[int, Meta(ge=1, le=1000, description="The most entries to return.")]
 
 
 class Names(msgspec.Struct):
@@ -129,7 +128,7 @@ class Top(CommunityLookup, kw_only=True):
     by: Annotated[RankedBy, Meta(description="The score to rank by.")] = "trust"
     order: Annotated[Literal["highest", "lowest"], Meta(description="Who is first.")] = "highest"
     limit: Limit = 10
-    offset: Annotated[int, Meta(ge=0, description="Places to skip.")] = 0
+    offset: Offset = 0
 
     def read(self, reader: Reader, status: Status) -> Ranking:
         page = reader.top if self.order == "highest" else reader.bottom

@@ -14,6 +14,9 @@ from multidict import MultiMapping
 from truststream.web.responses import Refusal
 
 UserId = Annotated[str, Meta(min_length=1, max_length=256, description="A user id.")]
+MAX_LIMIT = 1000
+Limit = Annotated[int, Meta(ge=1, le=MAX_LIMIT, description="The most entries to return.")]
+Offset = Annotated[int, Meta(ge=0, description="Entries to skip.")]
 
 
 class Endpoint(msgspec.Struct, kw_only=True, forbid_unknown_fields=True):
@@ -21,6 +24,8 @@ class Endpoint(msgspec.Struct, kw_only=True, forbid_unknown_fields=True):
 
     path: ClassVar[str]
     result: ClassVar[type[Any]]
+    rows: ClassVar[str] = ""
+    """The list in the result that `PATH.csv` exports, if there is one."""
 
 
 class InCommunity(Endpoint, kw_only=True):

@@ -25,7 +25,11 @@ async def ask(
     headers = {FORWARDED: "1"} if forwarded else {}
     if token:
         headers["Authorization"] = f"Bearer {token.strip()}"
-    query = {name: value for name, value in msgspec.structs.asdict(question).items() if value}
+    query = {
+        field.name: str(value).lower() if isinstance(value, bool) else value
+        for field in msgspec.structs.fields(question)
+        if (value := getattr(question, field.name)) != field.default
+    }
     timeout = aiohttp.ClientTimeout(total=TIMEOUT, connect=3)
     try:
         url = URL(worker.rstrip("/") + API + question.path).with_query(query)

@@ -21,6 +21,10 @@ EXAMPLES = {
     "explain": {"user": "troll"},
     "neighbourhood": {"user": "bob"},
     "pairwise": {"source": "ann", "target": "dee"},
+    "cases": {},
+    "evidence": {"user": "cy"},
+    "verdicts": {},
+    "sources": {},
     "peers": {"user": "ann"},
     "advice": {"user": "ann", "opinion": ["bob=4", "dee=2"]},
 }
