@@ -37,6 +37,7 @@ REJECTED = _counter("rejected_events", "Records sent to the dead letters.", "rea
 REPEATS = _counter("repeated_events", "Events skipped as repeats, by offset or by id.", "by")
 DROPS = _counter("drops", "Drops announced, history loads excluded.", "community", "score")
 CASCADE_DROPS = _counter("cascade_drops", "Those drops that began with another user.", "community")
+CASES_OPENED = _counter("cases_opened", "Cases opened by live events.", "community", "kind")
 
 INTAKE_RECORDS = _counter("intake_records", "Input records read by intake.")
 INTAKE_RESTARTS = _counter("intake_restarts", "Times intake failed and rewound to its commit.")
@@ -67,10 +68,14 @@ COMMUNITIES = _gauge("communities", "Communities held.")
 USERS = _gauge("users", "Users in the communities held.")
 EDGES = _gauge("edges", "Edges in the communities held.")
 
-# Gauges of recent drops. Their series come and go, so a collector makes them at each scrape.
+# Gauges of drops and cases. Their series come and go, so collectors make them at each scrape.
 USER_DROP = "truststream_user_drop"
 USER_DROP_ORIGIN = "truststream_user_drop_origin"
 CASCADE_USERS = "truststream_cascade_users"
+CASES = "truststream_cases"
+USER_CASE = "truststream_user_case"
+USER_CASE_DROP = "truststream_user_case_drop"
+BOTTLENECK = "truststream_bottleneck"
 
 start_at_zero(EVENTS, *(kind.label for kind in EventType))
 start_at_zero(REPEATS, "offset", "id")

@@ -17,6 +17,7 @@ _RANGES: dict[str, tuple[float, float]] = {
     "port": (0, 65_535),
     "window": (0.001, 3600),
     "max_window": (0.001, 3600),
+    "case_interval": (0.01, 1e7),
     "replication": (1, 100),
     "input_partitions": (1, 10_000),
     "journal_partitions": (1, 10_000),
@@ -31,6 +32,7 @@ _RANGES: dict[str, tuple[float, float]] = {
     "max_communities": (1, 1e7),
     "changes_length": (1, 1e9),
     "drops_length": (1, 1e9),
+    "case_log_length": (1, 1e9),
     "history_length": (0, 10_000),
 }
 
@@ -60,6 +62,8 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     window: float = 1.0
     max_window: float = 30.0
     """How wide a window may grow while the worker is behind."""
+    case_interval: float = 60.0
+    """How long a busy worker may take to find a case whose user no event has named."""
 
     kafka_security_protocol: Literal["PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"] = "PLAINTEXT"
     kafka_sasl_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] = "PLAIN"
@@ -94,6 +98,7 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
 
     changes_length: int = 100_000
     drops_length: int = 10_000
+    case_log_length: int = 10_000
     history_length: int = 50
     """Points of each user's score history in Redis; 0 keeps none."""
 

@@ -18,6 +18,7 @@ from truststream.settings import Settings
 from truststream.store.connection import RedisConnection
 from truststream.store.keys import Keys
 from truststream.worker.alerts import RecentDrops
+from truststream.worker.case_gauges import CaseGauges
 from truststream.worker.context import Context
 from truststream.worker.journal_client import JournalClient
 from truststream.worker.owner import Owner
@@ -100,6 +101,7 @@ class Rig:
             RecentDrops(),
             asyncio.Event(),
         )
+        self.cases = CaseGauges()
         self._stack.push_async_callback(connection.close)
         self.context = Context(
             self.settings,
@@ -107,6 +109,7 @@ class Rig:
             connection,
             self.journal,
             self.drops,
+            self.cases,
             lambda: self.intake_lag,
         )
         self.assigned.set()
@@ -153,6 +156,14 @@ class Rig:
 
     def gauges(self) -> list:
         return list(itertools.chain.from_iterable(m.samples for m in self.drops.collect()))
+
+    def case_log(self) -> list[dict[str, str]]:
+        return [entry for _, entry in self.redis.xrange(self.keys.case_log)]
+
+    def case_gauge(self, name: str) -> dict[tuple[str, ...], float]:
+        """By its labels, less the community."""
+        (family,) = (m for m in self.cases.collect() if m.name == f"truststream_{name}")
+        return {tuple(s.labels.values())[1:]: s.value for s in family.samples}
 
     def checkpoints(self) -> list[Path]:
         return sorted(self.folder.glob("*"))

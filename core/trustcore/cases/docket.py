@@ -71,6 +71,8 @@ class Docket:
         self._has_case = bits.empty()
         self._urgent = self._round = _NOBODY
         self._round_due = True
+        self.rounds = 0
+        """How many have been completed."""
         self._search = np.zeros(1, chains.SEARCH)
         self._marks: Array = np.zeros(0, chains.MARK)
         self._sides: Array = np.zeros(0, chains.SIDE)
@@ -106,6 +108,7 @@ class Docket:
                 self._round = self._candidates(np.arange(self._users, dtype=np.uint32))
                 self._round_due = False
             self._round, budget = self._review(self._round, clock, budget)
+            self.rounds += not len(self._round)
 
     def review_user(self, user: int, clock: float) -> None:
         self._review(np.array([user], np.uint32), clock, 1)

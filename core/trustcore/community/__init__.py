@@ -176,6 +176,11 @@ class Community:
         """Whether `review_cases` has anything to do."""
         return self._unsolved or self.parts.cases.due
 
+    @property
+    def case_rounds(self) -> int:
+        """How often everyone has been examined. Two more rounds find all that a change caused."""
+        return self.parts.cases.rounds
+
     def review_cases(self, edges: int = 1_000_000) -> None:
         """Solve, and go on examining users for about this many edges. A window hands over the news.
 

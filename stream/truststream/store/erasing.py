@@ -11,8 +11,8 @@ from truststream.store.fence import Fence, fenced
 from truststream.store.writing import CHUNK
 
 _DROPS = fenced("erase_drops")
-_CHANGES = fenced("erase_changes")
-_USERS = fenced("erase_users")
+_ENTRIES = fenced("erase_entries")
+_USERS = fenced("cases", "erase_users")
 _MARK = fenced("mark_erased")
 _NAMES_PER_SCAN = 20_000
 _ENTRIES_PER_CALL = 2000
@@ -23,9 +23,12 @@ async def erase(fence: Fence, users: Sequence[str]) -> None:
     for start in range(0, len(users), _NAMES_PER_SCAN):
         names = users[start : start + _NAMES_PER_SCAN]
         await fence.run(_DROPS, users=names)
-        cursor = "-"
-        while last := await fence.run(_CHANGES, users=names, start=cursor, count=_ENTRIES_PER_CALL):
-            cursor = f"({last.decode()}"
+        for stream in (fence.keys.changes, fence.keys.case_log):
+            cursor = "-"
+            while last := await fence.run(
+                _ENTRIES, stream=stream, users=names, start=cursor, count=_ENTRIES_PER_CALL
+            ):
+                cursor = f"({last.decode()}"
     for start in range(0, len(users), CHUNK):
         await fence.run(_USERS, users=users[start : start + CHUNK], ranks=scores.ranked())
 

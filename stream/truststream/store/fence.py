@@ -31,11 +31,15 @@ class StoredState(msgspec.Struct):
     erased: int
     """Erasures before this position of `journal` are complete."""
     empty: bool
+    settings: str
+    """The fingerprint of the settings behind the scores. Empty if that is not known."""
+    old_cases: bool
+    """Whether cases that no live event caused may still have to be opened."""
 
 
-def fenced(name: str) -> Script:
+def fenced(*names: str) -> Script:
     """A script that runs only for the holder of the fence."""
-    return Script("fence", name)
+    return Script("fence", *names)
 
 
 class Fence:

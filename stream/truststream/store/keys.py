@@ -27,7 +27,7 @@ class Keys:
     def __init__(self, prefix: str, community: str) -> None:
         self.base = f"{prefix}:{{{community}}}:"
         self.status = f"{self.base}status"
-        """A hash: events, users, window, updated, schema, open, clock, owner."""
+        """A hash: events, users, window, updated, schema, open, clock, owner, cases, bottleneck."""
         self.changes = f"{self.base}changes"
         """A stream: user, trust, reputation, previous_trust, previous_reputation, window."""
         self.drops = f"{self.base}drops"
@@ -44,6 +44,10 @@ class Keys:
     def user(self, user: str) -> str:
         """A hash of the user's scores and `window`."""
         return f"{self.base}user:{user}"
+
+    def case(self, user: str) -> str:
+        """A hash of the user's standing case: kind, witnesses, risk, opened, window."""
+        return f"{self.base}case:{user}"
 
     def rank(self, score: str) -> str:
         """A sorted set of every user by a score that `trustcore.scores` declares as ranked."""

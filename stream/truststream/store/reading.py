@@ -12,13 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trustcore import scores
-from trustcore.results import Drop
+from trustcore.results import Case, Drop
 from truststream.store.fence import Fence, fenced
 from truststream.store.writing import CHUNK
 
 _READ = fenced("read")
 _MARKERS = fenced("read_markers")
-_DROPS = fenced("read_drops")
+_STREAM = fenced("read_stream")
+_CASE_USERS = fenced("cases", "read_case_users")
+_CASES = fenced("cases", "read_cases")
 
 
 async def users(
@@ -53,17 +55,43 @@ async def markers(fence: Fence) -> AsyncIterator[list[tuple[str, str, float]]]:
             return
 
 
+async def cases(fence: Fence) -> list[Case]:
+    """Every standing case. Also puts back whatever one of a case's keys has lost."""
+    logged, ranked = await fence.run(_CASE_USERS)
+    names = [name.decode() for name in {*logged, *ranked}]
+    return [
+        msgspec.json.decode(packed, type=Case, strict=False)
+        for start in range(0, len(names), CHUNK)
+        for packed in await fence.run(_CASES, users=names[start : start + CHUNK])
+    ]
+
+
 async def live_drops(fence: Fence, since: float) -> list[tuple[float, Drop]]:
     """Drops announced after `since`, history loads left out, each with when it was announced."""
-    found = []
+    entries = _entries(fence, fence.keys.drops, since)
+    return [(at, _drop(entry)) async for at, entry in entries if entry.get("historical") == "0"]
+
+
+async def live_openings(fence: Fence, since: float) -> dict[str, float]:
+    """By user: when a live event opened their case, if it stands and opened after `since`."""
+    opened = {}
+    async for at, entry in _entries(fence, fence.keys.case_log, since):
+        if (entry["change"], entry["historical"]) == ("opened", "0"):
+            opened[entry["user"]] = at
+        else:
+            opened.pop(entry["user"], None)
+    return opened
+
+
+async def _entries(
+    fence: Fence, stream: str, since: float
+) -> AsyncIterator[tuple[float, dict[str, str]]]:
     start = str(int(since * 1000))
-    while entries := await fence.run(_DROPS, start=start, count=CHUNK):
+    while entries := await fence.run(_STREAM, stream=stream, start=start, count=CHUNK):
         for entry_id, flat in entries:
             entry = {k.decode(): v.decode() for k, v in zip(flat[::2], flat[1::2], strict=True)}
-            if entry.get("historical") == "0":
-                found.append((int(entry_id.partition(b"-")[0]) / 1000, _drop(entry)))
+            yield int(entry_id.partition(b"-")[0]) / 1000, entry
         start = f"({entries[-1][0].decode()}"
-    return found
 
 
 def _drop(entry: dict[str, str]) -> Drop:

@@ -1,21 +1,22 @@
 """Writing a window to Redis, a chunk of users at a time.
 
-A `CommunityPublisher` calls it, under its fence. It writes the changed users and their drops, and
-the status last.
+A `CommunityPublisher` calls it, under its fence. It writes the changed users and their drops, then
+the cases, and the status last.
 """
 
 import asyncio
 import math
 import time
 from collections import defaultdict, deque
-from collections.abc import Callable, Collection, Iterator
-from typing import Any
+from collections.abc import Collection, Iterator
+from typing import Any, Protocol
 
 import msgspec
 import numpy as np
+import xxhash
 
 from trustcore import scores as declared
-from trustcore.results import WATCHED, Drop, Window
+from trustcore.results import WATCHED, Case, Drop, Window
 from trustcore.storage.arrays import Array
 from truststream.settings import Settings
 from truststream.store.fence import Fence, fenced
@@ -25,8 +26,25 @@ CHUNK = 1000
 """Users in one script call, which holds Redis for about 20 ms."""
 
 _AHEAD = 5
-_WRITE = fenced("write")
-_CHECK = fenced("check")
+_WRITE = fenced("cases", "write")
+_CHECK = fenced("cases", "check")
+
+
+class Liveness(Protocol):
+    """Says what live events caused. The rest is marked `historical` in the streams."""
+
+    old_cases_remain: bool
+    """Kept in Redis for the next owner, as `StoredState.old_cases`."""
+
+    def drop_is_live(self, drop: Drop) -> bool: ...
+    def case_is_live(self, user: str) -> bool: ...
+
+
+def _call_count(window: Window) -> tuple[int, int]:
+    """The calls that hold users, and all the calls. The cases start in the last of the former."""
+    users = max(1, math.ceil(len(window.changed) / CHUNK))
+    cases = max(1, math.ceil((len(window.cases) + len(window.closed_cases)) / CHUNK))
+    return users, users + cases - 1
 
 
 def _order(window: Window, trust: int, dropped: Collection[str]) -> Array:
@@ -63,14 +81,14 @@ class Writer:
         self._period = own.drops.period
         self._decimals = 6 if own.min_change >= 1e-4 else 12
         self._number: int | None = None
+        scoring = msgspec.json.encode(own.score_settings(), order="deterministic")
+        self.fingerprint = xxhash.xxh3_64_hexdigest(scoring)
+        """Of the settings that can move a score. It is stored with each window."""
 
-    async def write(self, window: Window, number: int, is_live: Callable[[Drop], bool]) -> None:
-        """Write the changed users, each in the same call as their drops, and then the status."""
-        calls = self._calls(window, number, is_live)
-        if len(window.changed) > CHUNK:
-            last = await self._all_but_last(calls, math.ceil(len(window.changed) / CHUNK))
-        else:
-            last = next(calls)
+    async def write(self, window: Window, number: int, live: Liveness) -> None:
+        """Write the changed users, each in the same call as their drops, and then the rest."""
+        calls, (_, count) = self._calls(window, number, live), _call_count(window)
+        last = await self._all_but_last(calls, count) if count > 1 else next(calls)
         await self.fence.run_packed(_WRITE, last)
         self._number = number
 
@@ -92,30 +110,32 @@ class Writer:
             await asyncio.gather(*running, return_exceptions=True)
 
     async def check(self) -> None:
-        """Raise `FenceLost` unless the status and ranks are as the last window left them."""
+        """Raise `FenceLost` unless the status, ranks and cases are as the last window left them."""
         if self._number is not None:
             await self.fence.run(_CHECK, window=str(self._number), ranks=list(self._ranks))
 
-    def _calls(
-        self, window: Window, number: int, is_live: Callable[[Drop], bool]
-    ) -> Iterator[bytes]:
+    def _calls(self, window: Window, number: int, live: Liveness) -> Iterator[bytes]:
         """The script's input for each chunk."""
         drops: dict[str, list[Drop]] = defaultdict(list)
         for drop in window.drops:
             drops[drop.user].append(drop)
         order = _order(window, self._fields.index("trust"), drops)
-        for start in range(0, max(len(order), 1), CHUNK):
-            rows = order[start : start + CHUNK]
+        cases: list[tuple[str, Case | None]] = [(user, None) for user in window.closed_cases]
+        cases += [(case.user, case) for case in window.cases]
+        with_users, count = _call_count(window)
+        for call in range(1, count + 1):
+            rows = order[(call - 1) * CHUNK : call * CHUNK]
             users = [window.changed[row] for row in rows.tolist()]
             scores = window.scores[rows].reshape(len(rows), len(self._fields))
             previous = window.previous[rows]
             groups = np.full(len(rows), -1) if window.groups is None else window.groups[rows]
             layouts, layout_of = np.unique(groups, return_inverse=True)
             theirs = [drop for user in users for drop in drops.pop(user, ())] if drops else []
-            closing = {}
-            if start + CHUNK >= len(order):
+            if call == with_users:
                 theirs += [drop for rest in drops.values() for drop in rest]
-                closing = self._closing(window, number)
+            first = (call - with_users) * CHUNK
+            own_cases = cases[first : first + CHUNK] if first >= 0 else []
+            closing = self._closing(window, number, live) if call == count else {}
             yield msgspec.json.encode(
                 dict(
                     window=str(number),
@@ -129,7 +149,11 @@ class Writer:
                     layout_of=(layout_of + 1).tolist(),
                     values=self._texts(scores),
                     previous=self._texts(previous),
-                    drops=[self._entry(drop, is_live(drop)) for drop in theirs],
+                    drops=[self._entry(drop, live.drop_is_live(drop)) for drop in theirs],
+                    cases=[self._case_news(*pair, number, live) for pair in own_cases],
+                    # Until such a window is whole, Redis holds the scores of two settings.
+                    settings="" if window.new_baseline and not closing else self.fingerprint,
+                    case_log_length=str(self._settings.case_log_length),
                     changes_length=str(self._settings.changes_length),
                     drops_length=str(self._settings.drops_length),
                     history_length=self._settings.history_length,
@@ -171,7 +195,7 @@ class Writer:
         notable: list[int] = (np.flatnonzero(differs.any(axis=1)) + 1).tolist()
         return notable
 
-    def _closing(self, window: Window, number: int) -> dict[str, Any]:
+    def _closing(self, window: Window, number: int, live: Liveness) -> dict[str, Any]:
         status = {
             "events": window.events,
             "users": window.users,
@@ -181,11 +205,29 @@ class Writer:
             "open": int(window.open),
             "clock": window.clock,
             "owner": self._owner,
+            "cases": sum(window.case_counts.values()),
+            "bottleneck": window.bottleneck,
         }
         return {
             "status": [str(part) for pair in status.items() for part in pair],
             "expired": repr(window.clock - 2 * self._period),
+            "old_cases": str(int(live.old_cases_remain)),
         }
+
+    def _case_news(
+        self, user: str, case: Case | None, number: int, live: Liveness
+    ) -> dict[str, Any]:
+        """With no `case`, the user's case is closed."""
+        news: dict[str, Any] = {"user": user, "historical": "0" if live.case_is_live(user) else "1"}
+        if case:
+            news["case"] = {
+                "kind": case.kind,
+                "witnesses": str(case.witnesses),
+                "risk": str(round(case.risk, self._decimals)),
+                "opened": str(case.opened),
+                "window": str(number),
+            }
+        return news
 
     def _entry(self, drop: Drop, live: bool) -> dict[str, str]:
         return {

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from prometheus_client.metrics_core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from trustcore.results import Drop
+from trustcore.results import CASE_KINDS, Case, Drop
 from truststream import metrics
 
 KEPT = 100
@@ -111,13 +111,17 @@ class RecentDrops(Collector):
 
 
 def open_counters(community: str) -> None:
-    """Create a community's series at 0, so that `increase()` sees its first drops."""
+    """Create a community's series at 0, so that `increase()` sees its first drops and cases."""
+    for kind in CASE_KINDS:
+        metrics.CASES_OPENED.labels(community, kind)
     metrics.CASCADE_DROPS.labels(community)
     for score in ("trust", "reputation"):
         metrics.DROPS.labels(community, score)
 
 
-def count(community: str, drops: Collection[Drop]) -> None:
+def count(community: str, drops: Collection[Drop], opened: Iterable[Case]) -> None:
+    for case in opened:
+        metrics.CASES_OPENED.labels(community, case.kind).inc()
     for score, number in Counter(drop.score for drop in drops).items():
         metrics.DROPS.labels(community, score).inc(number)
     metrics.CASCADE_DROPS.labels(community).inc(sum(d.origin not in ("", d.user) for d in drops))
@@ -125,6 +129,8 @@ def count(community: str, drops: Collection[Drop]) -> None:
 
 def close_counters(community: str) -> None:
     open_counters(community)  # Older clients raise on removing a series that is not there.
+    for kind in CASE_KINDS:
+        metrics.CASES_OPENED.remove(community, kind)
     metrics.CASCADE_DROPS.remove(community)
     for score in ("trust", "reputation"):
         metrics.DROPS.remove(community, score)

@@ -37,6 +37,7 @@ class CommunityPublisher:
         self._journal = context.journal.layout.journal_id
         self.fence = Fence(context.redis, Keys(settings.prefix, owned.name), claim)
         self.writer = Writer(self.fence, settings, owned.name, context.url)
+        self._cases = context.cases.of(owned.name)
         self.reconciled = False
         self._unconverged = 0
 
@@ -53,25 +54,45 @@ class CommunityPublisher:
             if owned.erasing:
                 await self._erase([name for name in window.erased if name in owned.erasing])
                 await self._erasures_done(position)
+            # With no new events the number stays: the next owner knows only the position.
             owned.window = position + owned.shift
-            await self.writer.write(window, owned.window, owned.drop_filter.is_live)
+            await self.writer.write(window, owned.window, owned.live_filter)
         except (FenceLost, StoreError):
             await self._thread.run(self._take_back, window)
             raise
         metrics.PUBLISHED_USERS.inc(len(window.changed))
-        if live := list(filter(owned.drop_filter.is_live, window.drops)):
-            now = time.time()
-            self._context.drops.add(owned.name, ((now, drop) for drop in live))
-            alerts.count(owned.name, live)
-        owned.drop_filter.published()
+        self._raise_alerts(window)
+        owned.live_filter.published()
         owned.dirty, owned.waiting_since, self._unconverged = False, None, 0
 
     def _solve(self) -> Window:
         owned = self._owned
         with metrics.WINDOW_TIME.time():
             window = owned.community.window()
-        owned.users, owned.edges = owned.community.users, owned.community.edge_count
+        owned.note_progress()
+        if window.new_baseline:
+            owned.live_filter.expect_old_cases()
+        if window.converged:
+            owned.live_filter.solved(owned.rounds, owned.cases_due)
         return window
+
+    def _raise_alerts(self, window: Window) -> None:
+        name, live, now = self._owned.name, self._owned.live_filter, time.time()
+        opened = self._cases.update(window.cases, window.closed_cases)
+        opened = [case for case in opened if live.case_is_live(case.user)]
+        drops = list(filter(live.drop_is_live, window.drops))
+        if opened or drops:
+            self._cases.opened.update((case.user, now) for case in opened)
+            self._cases.add_drops((now, drop) for drop in drops)
+            self._context.drops.add(name, ((now, drop) for drop in drops))
+            alerts.count(name, drops, opened)
+        if window.bottleneck and window.bottleneck != self._cases.bottleneck:
+            log.warning(
+                "All trust in community %s passes through one user, whom its status names. No case"
+                " of complaints can open unless a source is a witness. Add sources of trust",
+                name,
+            )
+        self._cases.bottleneck = window.bottleneck
 
     def _take_back(self, window: Window) -> None:
         """Measure drops from the scores before this window, even if Redis comes back empty."""
@@ -79,6 +100,8 @@ class CommunityPublisher:
         fields = self._owned.community.fields
         before[:, [fields.index(name) for name in WATCHED]] = window.previous
         self._owned.community.adopt(window.changed, before)
+        if window.new_baseline:
+            self._owned.community.reset_drops()
 
     def _report_unconverged(self) -> None:
         metrics.UNCONVERGED.inc()
@@ -92,7 +115,7 @@ class CommunityPublisher:
 
     async def _reconcile(self, position: int) -> None:
         """Take the fence, and make the next window hold whatever Redis lacks or has wrong."""
-        owned, context = self._owned, self._context
+        owned, context, community = self._owned, self._context, self._owned.community
         found = await self.fence.take()
         metrics.RECONCILES.inc()
         if found.window != owned.window:
@@ -102,11 +125,18 @@ class CommunityPublisher:
         if owned.erasing:
             await self._erase(await self._thread.run(self._unfinished_erasures, found, position))
             await self._erasures_done(position)
-        await self._thread.run(owned.community.forget_published)
+        await self._thread.run(community.forget_published)
+        if found.old_cases:
+            owned.live_filter.expect_old_cases()
         if found.empty:
-            owned.drop_filter.expect_old_drops()
+            owned.live_filter.expect_old_drops()
+            owned.live_filter.expect_old_cases()
+            self._cases.standing = {}
         else:
             await self._adopt()
+            if found.settings != self.writer.fingerprint:
+                log.info("Community %s was last scored under other settings or rules", owned.name)
+                await self._thread.run(community.reset_drops)
         self.reconciled = True
 
     def _unfinished_erasures(self, found: StoredState, position: int) -> list[str]:
@@ -120,10 +150,15 @@ class CommunityPublisher:
         strangers: list[str] = []
         async for names, values in reading.users(self.fence, community.fields):
             strangers += await run(community.adopt, names, values)
-        await self._erase(strangers)
+        cases = await reading.cases(self.fence)
+        self._cases.standing = {case.user: case for case in cases}
+        await self._erase(strangers + await run(community.adopt_cases, cases))
         async for markers in reading.markers(self.fence):
             await run(self._adopt_markers, markers)
-        if recent := await reading.live_drops(self.fence, time.time() - alerts.SECONDS):
+        since = time.time() - alerts.SECONDS
+        self._cases.opened = await reading.live_openings(self.fence, since)
+        if recent := await reading.live_drops(self.fence, since):
+            self._cases.add_drops(recent)
             self._context.drops.forget_communities({owned.name})
             self._context.drops.add(owned.name, recent)
 
@@ -134,6 +169,9 @@ class CommunityPublisher:
     async def _erase(self, names: list[str]) -> None:
         if names:
             self._context.drops.forget_users(self._owned.name, set(names))
+            self._cases.forget(names)
+            if self._cases.bottleneck in names:
+                self._cases.bottleneck = ""
             await erasing.erase(self.fence, names)
 
     async def _erasures_done(self, position: int) -> None:

@@ -203,5 +203,6 @@ class Owner:
         """Whoever publishes next restores the gauges from Redis, and hears of erasures."""
         names = {owned.name for owned in self.communities}
         self._context.drops.forget_communities(names)
+        self._context.cases.forget_communities(names)
         for name in names:
             alerts.close_counters(name)

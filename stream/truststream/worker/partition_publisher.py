@@ -88,7 +88,7 @@ class PartitionPublisher:
         due = [
             (name, publisher)
             for name, publisher in self._publishers.items()
-            if state.communities[name].dirty
+            if state.communities[name].dirty or state.communities[name].pending
         ]
         await settle(
             self._guard(name, publisher.publish, state.position) for name, publisher in due

@@ -31,6 +31,7 @@ from truststream.settings import Settings
 from truststream.store.connection import RedisConnection, StoreError
 from truststream.worker import groups, logs
 from truststream.worker.alerts import RecentDrops
+from truststream.worker.case_gauges import CaseGauges
 from truststream.worker.context import Context
 from truststream.worker.health import Health
 from truststream.worker.journal_client import JournalClient
@@ -50,13 +51,14 @@ class Worker:
         self._stopping = asyncio.Event()
         self._health = Health(settings, self._stopping.is_set)
         self._redis = RedisConnection(settings)
-        self._drops = RecentDrops()
+        self._drops, self._cases = RecentDrops(), CaseGauges()
 
     async def run(self) -> None:
         for number in (signal.SIGTERM, signal.SIGINT):
             asyncio.get_running_loop().add_signal_handler(number, self._stopping.set)
         CheckpointStorage(self._settings, 0)  # A bad checkpoint_url fails here.
         metrics.REGISTRY.register(self._drops)
+        metrics.REGISTRY.register(self._cases)
         app = web.Application()
         self._health.install(app)
         truststream.web.install(app, self._settings, self._query)
@@ -74,6 +76,7 @@ class Worker:
             await runner.cleanup()
             await finish(self._redis.close(), _RETRY)
             metrics.REGISTRY.unregister(self._drops)
+            metrics.REGISTRY.unregister(self._cases)
 
     @property
     def _addresses(self) -> tuple[str, str]:
@@ -141,7 +144,13 @@ class Worker:
             await asyncio.to_thread(groups.evict_members, settings)
         async with JournalClient(settings, layout) as journal:
             context = Context(
-                settings, url, self._redis, journal, self._drops, lambda: intake.lag_seconds
+                settings,
+                url,
+                self._redis,
+                journal,
+                self._drops,
+                self._cases,
+                lambda: intake.lag_seconds,
             )
             session = Session(context, intake)
             self._health.serving = session, intake

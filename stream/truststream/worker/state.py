@@ -4,6 +4,7 @@ The `WindowLoop` folds records into it, the publishers read its communities, and
 copies it. It counts metrics, and does no I/O.
 """
 
+import time
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -24,7 +25,7 @@ from truststream.dead_letters.letter import DeadLetter, refusal
 from truststream.kafka import journal
 from truststream.kafka.journal import Batch, Claim, Run
 from truststream.settings import Settings
-from truststream.worker.drop_filter import LiveDropFilter
+from truststream.worker.live_filter import LiveFilter
 
 TOO_MANY_COMMUNITIES = "too_many_communities"
 _LONG_FOLD = 20_000
@@ -52,17 +53,32 @@ class OwnedCommunity:
     def __init__(self, name: str, community: Community) -> None:
         self.name = name
         self.community = community
-        self.drop_filter = LiveDropFilter()
+        self.live_filter = LiveFilter()
         self.users = self.edges = 0
         self.window = 0
         """The number of the last window sent to Redis."""
         self.shift = 0
         """Added to the journal position, where a new journal would set the number back."""
         self.dirty = True
+        """Whether it has events that Redis does not reflect."""
+        self.pending = False
+        """Whether it needs a window all the same, for cases or for small moves of risk."""
+        self.cases_due = False
+        self.rounds, self.round_began, self.reviewed = 0, 0.0, 0.0
+        """Its `case_rounds`, since when the present one has been due, and its last slice's time."""
         self.waiting_since: float | None = None
         """When the oldest unpublished event reached Kafka."""
         self.erasing: dict[str, int] = {}
         """Users whom Redis may still hold, and the journal offset of their erasure."""
+
+    def note_progress(self) -> None:
+        """Copy what the event loop needs to know, after a window or a review of cases."""
+        community = self.community
+        rounds, due = community.case_rounds, community.cases_due
+        if rounds != self.rounds or not self.cases_due:
+            self.round_began = time.monotonic()
+        self.rounds, self.cases_due, self.pending = rounds, due, community.pending
+        self.users, self.edges = community.users, community.edge_count
 
 
 class PartitionState:
@@ -173,7 +189,7 @@ class PartitionState:
         if applied.repeats:
             metrics.REPEATS.labels("id").inc(applied.repeats)
         for part in parts:
-            owned.drop_filter.note(part.run.events, part.batch.oldest)
+            owned.live_filter.note(part.run.events, part.batch.oldest)
         if owned.waiting_since is None:
             owned.waiting_since = min(part.batch.oldest for part in parts)
         if applied.refused:

@@ -1,8 +1,8 @@
-"""An owner's work under one claim: fold, close a window, checkpoint, and again.
+"""An owner's work under one claim: fold, close a window, review cases, checkpoint, and again.
 
 The `Owner` makes one for each claim, and calls `step` until it stops. It takes records from the
 `JournalReader` to the state, writes the dead letters of refused events, and tells the
-`PartitionPublisher` and the `Checkpointer` when to act.
+`PartitionPublisher`, the `CaseReview` and the `Checkpointer` when to act.
 """
 
 import asyncio
@@ -12,6 +12,7 @@ import time
 
 from aiokafka.errors import KafkaError
 
+from truststream.worker.case_review import CaseReview
 from truststream.worker.checkpointer import Checkpointer
 from truststream.worker.context import Context
 from truststream.worker.journal_reader import JournalReader
@@ -50,6 +51,7 @@ class WindowLoop:
         self._state = state
         self._claim = claim
         self._pacer = WindowPacer(context.settings.window, context.settings.max_window)
+        self._review = CaseReview(thread, state, context.settings.case_interval)
         self._behind = False
         self._retry_at = -math.inf
         self.publisher = PartitionPublisher(context, thread, state, claim)
@@ -80,12 +82,16 @@ class WindowLoop:
             self._behind |= state.position < end
         if due and time.monotonic() >= self._closes_at() and self._has_news():
             await self.close_window()
+            await self._review.after_window(self.width)
         await self.publisher.check()
         await self._checkpointer.save_if_due(state, self._claim)
         if not reader.is_pressing(state.position):
             waiting = state.position < reader.end or self._has_news()
             left = self._closes_at() - time.monotonic() if waiting else _TICK
-            await wait_for_event(reader.wakeup, min(left, _TICK))
+            if left > 0 and self._review.due:
+                await self._review.run_slice()
+            else:
+                await wait_for_event(reader.wakeup, min(left, _TICK))
 
     async def close_window(self) -> None:
         start = time.monotonic()
@@ -121,7 +127,7 @@ class WindowLoop:
 
     def _has_news(self) -> bool:
         return bool(self.publisher.problem) or any(
-            h.dirty for h in self._state.communities.values()
+            owned.dirty or owned.pending for owned in self._state.communities.values()
         )
 
     async def _fold(self) -> None:

@@ -19,6 +19,16 @@ SAMPLE = Path(__file__).with_name("redis-schema-1.json")
 FIELDS = fields_of(Settings().defaults)
 
 
+class AllLive:
+    old_cases_remain = False
+
+    def drop_is_live(self, drop):
+        return True
+
+    def case_is_live(self, user):
+        return True
+
+
 def window(trust: dict[str, float], drops=(), clock: float = 100.0) -> Window:
     scores = np.array([[value, 0.5, 0.25, -0.0, 1, 1e-6, 30] for value in trust.values()])
     previous = np.tile([0.0, 0.5], (len(trust), 1))
@@ -35,7 +45,7 @@ async def holder(connection, prefix, claim: int = 0, **settings) -> Writer:
 
 
 async def write(writer: Writer, *arguments, **more) -> None:
-    await writer.write(window(*arguments, **more), 7, lambda drop: True)
+    await writer.write(window(*arguments, **more), 7, AllLive())
 
 
 async def test_an_owner_that_was_overtaken_changes_nothing(connection, prefix, redis_server):
@@ -99,7 +109,7 @@ async def test_history_is_capped_and_small_moves_do_not_push_out_a_fall(connecti
         for value in values:
             news = window({"ann": value})
             news.previous[0], published[0] = (published[0], 0.25), value
-            await writer.write(news, 7, lambda drop: True)
+            await writer.write(news, 7, AllLive())
         points = await connection.call("LRANGE", writer.fence.keys.history("ann"), 0, -1)
         return [json.loads(point)[1] for point in points]
 
@@ -123,7 +133,7 @@ async def test_a_rank_that_did_not_move_is_still_given_to_new_and_repaired_users
     async def ranked(writer: Writer, *users: str) -> list[int]:
         news = window(dict.fromkeys(users, 0.0))
         news.previous[:] = (0.0, 0.25)
-        await writer.write(news, 7, lambda drop: True)
+        await writer.write(news, 7, AllLive())
         return [
             await connection.call("ZCARD", keys.rank(score)) for score in ("trust", "reputation")
         ]
@@ -162,7 +172,7 @@ async def test_news_of_trust_alone_leaves_the_other_fields_unless_the_user_is_go
     await connection.call("ZREM", keys.rank("reputation"), "bob")
     news = window({"ann": 0.3, "bob": 0.4})
     news.previous[:, 1], news.groups = 0.25, np.array([1, 1])
-    await writer.write(news, 8, lambda drop: True)
+    await writer.write(news, 8, AllLive())
     held = [
         list(
             map(

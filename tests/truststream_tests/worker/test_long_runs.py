@@ -13,7 +13,7 @@ from trustcore.settings import CommunitySettings
 from truststream.checkpoint.format import Header
 from truststream.kafka import journal
 from truststream.settings import Settings
-from truststream.worker.drop_filter import LiveDropFilter
+from truststream.worker.live_filter import LiveFilter
 from truststream.worker.state import PartitionState, Record
 
 
@@ -51,8 +51,10 @@ def test_text_that_is_not_utf_8_makes_a_long_run_unreadable():
 
 @pytest.mark.parametrize("form", [list, lambda events: unpack(msgspec.msgpack.encode(events))])
 def test_in_a_history_load_only_drops_that_a_live_event_names_are_live(form):
-    now, drop_filter = time.time(), LiveDropFilter()
-    drop_filter.note(form([*votes(0, 20, time=1.0), vote("bob", "eve", 1.0, time=now)]), now)
+    now, live_filter = time.time(), LiveFilter()
+    live_filter.note(form([*votes(0, 20, time=1.0), vote("bob", "eve", 1.0, time=now)]), now)
     drops = [("eve", ""), ("u1", "bob"), ("u1", "u1"), ("ann", "")]
-    live = [drop_filter.is_live(Drop(u, "trust", 1, 0, now, "", "", origin)) for u, origin in drops]
+    live = [
+        live_filter.drop_is_live(Drop(u, "trust", 1, 0, now, "", "", origin)) for u, origin in drops
+    ]
     assert live == [True, True, False, False]

@@ -1,8 +1,8 @@
--- Write some users of a window with their drops, and the status if they are the last.
+-- Write some users of a window with their drops, some cases, and the status if they are the last.
 -- Numbers arrive as text, a row after a row, so that Redis stores them as they were rounded.
 local window, fields, values, previous = input.window, input.fields, input.values, input.previous
 local users, width, call = input.users, #fields, redis.call
-call('HSET', fence, 'window', window)
+call('HSET', fence, 'window', window, 'settings', input.settings)
 
 local column, every = {}, {}
 for i, name in ipairs(fields) do column[name], every[i] = i, i end
@@ -69,7 +69,24 @@ for _, drop in ipairs(input.drops) do
   call('ZADD', base .. 'announced', drop.time, drop.score .. ':' .. drop.user)
 end
 
+-- The log follows from what is stored, so a case that is written twice is logged once.
+for _, news in ipairs(input.cases) do
+  local user, case, before = news.user, news.case, stored_case(news.user)
+  local function log(kind, change)
+    call('XADD', base .. 'case-log', 'MAXLEN', '~', input.case_log_length, '*', 'user', user,
+      'kind', kind, 'change', change, 'window', window, 'time', input.clock, 'historical', news.historical)
+  end
+  if before and case and before.kind == case.kind then
+    case.opened = before.opened
+  else
+    if before then log(before.kind, 'closed') end
+    if case then log(case.kind, 'opened') end
+  end
+  if case then put_case(user, case) else delete_case(user) end
+end
+
 if input.status then
+  call('HSET', fence, 'old_cases', input.old_cases)
   call('ZREMRANGEBYSCORE', base .. 'announced', '-inf', input.expired)
   call('HSET', base .. 'status', unpack(input.status))
 end

@@ -1,5 +1,5 @@
--- Delete users' entries from a page of the changes. Returns the page's last id, or '' at the end.
-local erased, key = {}, base .. 'changes'
+-- Delete users' entries from a page of a stream. Returns the page's last id, or '' at the end.
+local erased, key = {}, input.stream
 for _, user in ipairs(input.users) do erased[user] = true end
 local entries = redis.call('XRANGE', key, input.start, '+', 'COUNT', input.count)
 for _, entry in ipairs(entries) do

@@ -1,1 +1,0 @@
-return redis.call('XRANGE', base .. 'drops', input.start, '+', 'COUNT', input.count)

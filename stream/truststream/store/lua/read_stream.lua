@@ -1,0 +1,1 @@
+return redis.call('XRANGE', input.stream, input.start, '+', 'COUNT', input.count)
