@@ -14,6 +14,8 @@ from trustcore.evaluation.measures import Flags
 from trustcore.events import Event
 from trustcore.settings import CommunitySettings
 
+DAY = 86_400.0
+
 Row = dict[str, Any]
 """One line of a table of results, by column."""
 

@@ -1,13 +1,16 @@
 """Measure every method against known labels, and the protocol of the Slashdot troll table."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from random import Random
+
+from msgspec.structs import replace
 
 from trustcore.community import Community
 from trustcore.evaluation import Unsuitable
-from trustcore.evaluation.experiment import Row, among, solved
+from trustcore.evaluation.experiment import Row, among, apply_all, fresh_names, solved
 from trustcore.evaluation.measures import auc, error_rate, ndcg, pr_buckets
 from trustcore.evaluation.methods import DEFAULT_METHOD, rank
+from trustcore.evaluation.threats import Attack, attack_events
 from trustcore.events import Event, EventType, seed
 from trustcore.settings import DISTRUST_SOURCE_WEIGHT, CommunitySettings
 
@@ -15,6 +18,7 @@ SLASHDOT_FOUNDER = "47"
 SLASHDOT_LABELLER = "50"
 """The account whose foes are the known trolls."""
 KNOWN_TROLLS = 5
+TROLLS_PER_SPY = 10
 
 
 def measure(
@@ -62,24 +66,37 @@ def slashdot_events(events: Sequence[Event]) -> list[Event]:
     return present + [seed(user) for user in (SLASHDOT_FOUNDER, *friends)] + votes
 
 
-def with_known_trolls(
+def troll_rows(
     events: Sequence[Event],
     is_bad: Mapping[str, bool],
     settings: CommunitySettings,
-    draws: Iterable[Random],
+    seeds: Sequence[int],
     warn: Callable[[str], None],
-) -> Iterator[Row]:
-    """The default method's row for each draw of a few trolls as sources of distrust.
+) -> Iterator[list[Row]]:
+    """For each seed, the default method's rows in three variations of the experiment.
 
-    The drawn trolls stay in the ranking.
+    A few trolls are sources of distrust, and stay in the ranking. Or all the trolls also play
+    threats A to E, with added spies who are left out of the ranking. Or both.
     """
-    community = solved(events, settings)
-    present = sorted(
-        user for user, bad in is_bad.items() if bad and community.index(user) is not None
-    )
-    for random in draws:
-        known = random.sample(present, min(KNOWN_TROLLS, len(present)))
+    plain = solved(events, settings)
+    trolls = sorted(user for user, bad in is_bad.items() if bad and plain.index(user) is not None)
+    others = [user for user in plain.names if user and not is_bad.get(user)]
+    spies = fresh_names("spy", len(trolls) // TROLLS_PER_SPY, plain.names)
+    labels = dict.fromkeys(others, False) | dict(is_bad) if all(is_bad.values()) else is_bad
+
+    def row(community: Community, known: Sequence[str], variation: str) -> Row:
         community.apply([seed(troll, DISTRUST_SOURCE_WEIGHT) for troll in known])
-        row, _ = measure(community, is_bad, DEFAULT_METHOD, warn)
+        measures, _ = measure(community, labels, DEFAULT_METHOD, warn)
         community.apply([seed(troll, 0.0) for troll in known])
-        yield row | {"method": f"{DEFAULT_METHOD}, {len(known)} trolls known"}
+        return measures | {"method": f"{DEFAULT_METHOD}, {variation}"}
+
+    for random in map(Random, seeds):
+        known = random.sample(trolls, min(KNOWN_TROLLS, len(trolls)))
+        *_, threats = attack_events(others, trolls, spies, Attack(), random)
+        attacked = Community.restore(settings, plain.snapshot())
+        apply_all(attacked, [replace(event, time=plain.clock) for event in threats])
+        yield [
+            row(plain, known, f"{len(known)} trolls known"),
+            row(attacked, [], "threats A-E"),
+            row(attacked, known, f"threats A-E, {len(known)} trolls known"),
+        ]

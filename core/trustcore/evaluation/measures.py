@@ -38,12 +38,13 @@ def relative_precision(relevant: Sequence[bool], n: int) -> float:
 
 
 def pr_buckets(scores: Floats, bad: Flags, pagerank: Floats, buckets: int = 20) -> list[int]:
-    """Cut the ranking, best first, into buckets of equal PageRank mass; count the bad in each.
+    """Cut the ranking, best first, into buckets, and count the bad in each.
 
-    A user belongs to the bucket in which the middle of their mass lies.
+    The sizes are the same for every method: those that cut PageRank's own ranking into equal
+    masses, with each user in the bucket in which the middle of their mass lies.
     """
     order = np.lexsort((~bad, -scores))
-    mass = pagerank[order] / pagerank.sum()
+    mass = np.sort(pagerank)[::-1] / pagerank.sum()
     bucket = np.minimum(((np.cumsum(mass) - mass / 2) * buckets).astype(int), buckets - 1)
     return [int(count) for count in np.bincount(bucket[bad[order]], minlength=buckets)]
 

@@ -29,8 +29,12 @@ METHODS = {
     "trustrank": "PageRank from the sources of trust, ignoring signs",
     "signed-spectral": "PageRank on signed shares",
     "negative-ranking": "signed-spectral minus pagerank",
+    "risk": "the published risk, negated",
+    "against": "the published sum of the voices against, negated",
 }
 """Each method's name, and what it is."""
+NEGATED = ("risk", "against")
+"""Published scores in which higher is worse. In tables, their rows follow the other methods'."""
 
 
 def check_method(name: str) -> None:
@@ -48,6 +52,8 @@ def rank(name: str, community: Community, warn: Callable[[str], None] = warnings
 
     check_method(name)
     community.solve()
+    if name in NEGATED:
+        return 0.0 - variants.published(community, name)
     if name == "as-printed":
         return variants.as_printed(community, warn)
     scorers: dict[str, Callable[[Community], Floats]] = {

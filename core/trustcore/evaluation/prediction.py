@@ -9,13 +9,14 @@ from trustcore.community import Community
 from trustcore.evaluation import Unsuitable
 from trustcore.evaluation.experiment import Row, apply_all, by_period
 from trustcore.evaluation.measures import auc
-from trustcore.evaluation.methods import DEFAULT_METHOD, rank
+from trustcore.evaluation.methods import DEFAULT_METHOD, NEGATED, rank
 from trustcore.events import Event, EventType
 from trustcore.settings import CommunitySettings
 
 MOVING_AVERAGE = "moving-average"
 NEWEST_WEIGHT = 0.3
-_PUBLISHED = {DEFAULT_METHOD: "trust", "reputation": "reputation", "social-trust": "social_trust"}
+_PUBLISHED = {DEFAULT_METHOD: "trust", "social-trust": "social_trust"}
+"""The methods that are a published score under another name."""
 
 
 class RunningScores:
@@ -65,9 +66,10 @@ def _scores(
     """A user whom the community has not met has a newcomer's published score, or else 0."""
     indices = [community.index(user) for user in users]
     known = np.array([index for index in indices if index is not None], dtype=np.int64)
-    if _PUBLISHED.get(method) in community.fields:
-        column = community.fields.index(_PUBLISHED[method])
-        values, newcomer = community.scores(known)[:, column], community.newcomer[column]
+    if (field := _PUBLISHED.get(method, method)) in community.fields:
+        sign = -1 if method in NEGATED else 1
+        values = sign * community.column(field, known)
+        newcomer = sign * community.newcomer[community.fields.index(field)]
     else:
         values, newcomer = rank(method, community, warn)[known] if len(known) else known, 0.0
     found = iter(values)
@@ -117,5 +119,5 @@ def predict_negative_ratings(
             "auc": auc(np.array(scores), negative),
             "auc_rated_before": auc(np.array(scores)[known], negative[known]) if mixed else None,
         }
-        for method, scores in foretold.items()
+        for method, scores in sorted(foretold.items(), key=lambda item: item[0] in NEGATED)
     ]

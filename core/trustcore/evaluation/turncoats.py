@@ -7,17 +7,20 @@ from collections.abc import Callable, Collection, Sequence
 from msgspec.structs import replace
 
 from trustcore.community import Community
-from trustcore.evaluation.experiment import Row, apply_all, by_period
+from trustcore.evaluation.experiment import DAY, Row, apply_all, by_period
 from trustcore.events import Event, EventType
 from trustcore.settings import CommunitySettings
 
-DAY = 86_400.0
 GOOD_RATINGS = 5
 HARSH_RATINGS = 3
 HARSH = -0.5
 
 Alarm = tuple[str, float]
 """A user, and the community's clock when they dropped."""
+
+
+def is_harsh(rating: Event) -> bool:
+    return rating.value <= HARSH + 1e-9
 
 
 def find_turncoats(events: Sequence[Event]) -> dict[str, tuple[float, float]]:
@@ -30,7 +33,7 @@ def find_turncoats(events: Sequence[Event]) -> dict[str, tuple[float, float]]:
     for event in events:
         if event.type == EventType.RATING:
             praise[event.target] += event.value > 0 and event.target not in harsh
-            if event.value <= HARSH + 1e-9:
+            if is_harsh(event):
                 harsh[event.target].append(event.time)
     return {
         user: (min(at), max(at))

@@ -35,6 +35,11 @@ def test_buckets_hold_equal_pagerank_mass_not_equal_numbers():
     assert pr_buckets(SCORES, BAD, np.array([1.0, 1, 4, 1, 1]), 2) == [0, 2]
 
 
+def test_bucket_sizes_come_from_pageranks_own_ranking_whatever_the_method():
+    # The sizes are 1 and 4, though this method puts the heavy user last.
+    assert pr_buckets(SCORES, BAD, np.array([1.0, 4, 1, 1, 1]), 2) == [0, 2]
+
+
 @pytest.mark.parametrize(
     ("relevant", "expected"), [([True, False, True, True], 2 / 3), ([True, False], 1 / 2), ([], 0)]
 )

@@ -40,6 +40,9 @@ SPECTRAL = unit(1, 1 + 0.425 - 0.85 * 0.575, 0.575)
     ("method", "expected"),
     [
         ("fans-minus-freaks", [0, 1 - 1, -1]),
+        # The source's voice is whole, and the troll has none.
+        ("against", [0, 0, -1]),
+        ("risk", [-0.1, -0.03 / 1.3, -2.03 / 2.3]),
         ("eigentrust", unit(1, 0.85, 0)),
         ("trustrank", unit(1, 0.425 + 0.85 * 0.425, 0.425)),
         ("pagerank", PAGERANK),

@@ -3,17 +3,18 @@ from random import Random
 import pytest
 
 from trustcore.evaluation import Unsuitable
-from trustcore.evaluation.experiment import solved
+from trustcore.evaluation.alarms import find_lapses, judge_alarms, replay_alarms
+from trustcore.evaluation.experiment import DAY, solved
 from trustcore.evaluation.methods import rank
 from trustcore.evaluation.prediction import RunningScores, predict_negative_ratings
-from trustcore.evaluation.turncoats import DAY, find_turncoats, judge_drop_rules, judge_rule
+from trustcore.evaluation.turncoats import find_turncoats, judge_drop_rules, judge_rule
 from trustcore.events import rating, seed, vote
 from trustcore.settings import CommunitySettings
 
 SETTINGS = CommunitySettings()
 
 
-def predict(events, step=0, methods=("polarity-trust", "reputation", "signed-spectral")):
+def predict(events, step=0, methods=("polarity-trust", "reputation", "signed-spectral", "risk")):
     rows = predict_negative_ratings(events, methods, SETTINGS, step, lambda _: None, pytest.fail)
     return {row["method"]: (row["auc"], row["auc_rated_before"]) for row in rows}
 
@@ -30,7 +31,7 @@ def test_no_score_sees_the_rating_that_it_predicts():
 def test_scores_are_fresh_for_every_rating_unless_a_step_is_set():
     events = [seed("s"), *[rating("s", "a", 1, time=1), rating("s", "b", -1, time=1)] * 2]
     # The negative ratings met scores of (newcomer, low), the others (newcomer, high).
-    fresh = predict(events, methods=["polarity-trust", "reputation"])
+    fresh = predict(events, methods=["polarity-trust", "reputation", "risk"])
     assert set(fresh.values()) == {((0.5 + 1 + 1 + 1) / 4, 1.0)}
     assert set(predict(events, step=DAY).values()) == {(0.5, None)}
 
@@ -85,3 +86,29 @@ def test_unknown_raters_set_off_the_reputation_rule_but_not_the_trust_rule():
     assert rows["reputation falls 0.05"]["caught"] == 1
     assert rows["trust falls 0.3"]["drops"] == 0
     assert rows["reputation falls 0.05 or trust 0.3"]["caught"] == 1
+
+
+def test_a_case_needs_two_credible_raters_where_the_simpler_alarms_take_anyone():
+    events = [seed("s"), rating("s", "r1", 1), rating("s", "r3", 1), *career("x", [-1] * 4)]
+    alarms = replay_alarms(events, SETTINGS, lambda _: None)
+    assert {rule: days["x"][0] for rule, days in alarms.items()} == {
+        "complaints case": 3,
+        "any negative rating": 0,
+        "negative ratings from 2 users": 1,
+        "moving average below 0": 0,
+        "trust below 0": 1,
+    }
+
+
+def test_only_harsh_ratings_after_the_fifth_positive_one_make_a_lapse():
+    events = career("relapsed", [-1] + [1] * 5 + [-1] * 3) + career("x", [-1] + [1] * 5 + [-1] * 2)
+    assert find_lapses(events) == {"relapsed": [6, 7, 8]}
+
+
+@pytest.mark.parametrize(
+    ("day", "confirmed", "caught", "early"),
+    [(4, 1, 0, 0), (5, 1, 1, 1), (7, 0, 1, 0), (8, None, 0, 0)],
+)
+def test_an_alarm_is_not_confirmed_by_the_rating_that_raised_it(day, confirmed, caught, early):
+    (row,) = judge_alarms({"": {"x": [day]}}, career("x", [1] * 5 + [-1] * 3 + [1]))
+    assert (row["confirmed"], row["caught"], row["caught_early"]) == (confirmed, caught, early)

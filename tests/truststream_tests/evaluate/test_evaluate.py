@@ -10,6 +10,7 @@ from tests.support.cli import run
 THREATS = ("threats", "--good", 200, "--bad", 20, "--spies", 2, "--runs", 2)
 ADVICE = ("advice", "--agents", 30, "--rounds", 15, "--malicious", 20, "--scenario", "lying")
 OWN = ("ratings.csv", "--trust", "s")
+GAMES = ("games", "market.csv", "--trust", "s")
 
 
 @pytest.fixture(autouse=True)
@@ -19,6 +20,8 @@ def folder(tmp_path, monkeypatch):
     opinions = ("s,a,1", "s,b,0.8", "s,c,0.5", "a,d,1", "s,x,-1", "x,y,1")
     rows = [f"{opinion},{1_700_000_000 + day * 86_400}" for day in range(3) for opinion in opinions]
     Path("ratings.csv").write_text("\n".join(["source,target,value,time", *rows]))
+    market = [f"s,m{n},1,1700000000\nm{n},seller,1,1700000000\n" for n in range(10)]
+    Path("market.csv").write_text("".join(["source,target,value,time\n", *market]))
     Path("untimed.csv").write_text("\n".join(opinions))
     Path("labels.csv").write_text("user,label\nx,bad\ny,bad\na,good\nb,good\n")
 
@@ -36,10 +39,11 @@ def tables(*arguments):
         ((*THREATS, *OWN), {"threats"}),
         (ADVICE, {"advice"}),
         (("labels", *OWN, "--labels", "labels.csv"), {"labels", "labels-buckets"}),
-        (("replay", *OWN), {"prediction", "drops"}),
+        (("replay", *OWN), {"prediction", "drops", "cases"}),
         (("fakes", *OWN, "--accounts", 20), {"fakes"}),
+        (GAMES, {"framing", "hiding"}),
     ],
-    ids=["threats", "threats-on-a-file", "advice", "labels", "replay", "fakes"],
+    ids=["threats", "threats-on-a-file", "advice", "labels", "replay", "fakes", "games"],
 )
 def test_an_experiment_repeats_exactly_and_saves_its_tables_and_plots(arguments, names):
     first = tables(*arguments, "--out", "saved")
@@ -55,6 +59,21 @@ def test_an_experiment_repeats_exactly_and_saves_its_tables_and_plots(arguments,
 def test_each_fake_rates_the_victim_once_unless_they_only_praise(flags, after):
     options = ("--accounts", 20, "--victim", "a", "--method", "mean-rating", *flags)
     assert tables("fakes", *OWN, *options)["fakes"][0]["victim_after"] == pytest.approx(after)
+
+
+def test_new_rows_follow_the_released_ones():
+    assert [row["method"] for row in tables("replay", *OWN)["prediction"]] == [
+        *("polarity-trust", "reputation", "mean-rating", "fans-minus-freaks", "moving-average"),
+        "risk",
+    ]
+
+
+def test_a_game_that_lacks_players_is_left_out_with_the_reason():
+    status, out, err = run("evaluate", *GAMES, "--before", "2023-11-15")
+    assert status == 0
+    assert 'left out "a distrusted user praises": it needs 1 distrusted user' in err
+    assert "distrusted" not in out
+    assert "\n50 fresh accounts complain,1,0,1," in out
 
 
 def test_another_seed_gives_other_figures():
@@ -111,6 +130,8 @@ def test_absent_labelled_users_and_an_open_community_are_warned_of():
     [
         (("replay", "untimed.csv"), "needs the time"),
         (("replay", *OWN, "--method", "best"), "no method 'best'"),
+        ((*GAMES, "--before", "2023-11-14"), "need a good seller"),
+        (("games", "untimed.csv", "--before", "2023-11-14"), "needs the time"),
         (("threats", "--generator", "grid"), "no generator grid"),
         (("threats", "--slashdot"), "need a FILE"),
         (("advice", "--scenario", "war"), "no scenario war"),
@@ -132,4 +153,8 @@ def test_without_matplotlib_the_tables_are_still_saved(monkeypatch):
     )
     result = run("evaluate", "replay", *OWN, "--out", "saved")
     assert "`plots` extra" in result.err
-    assert {path.name for path in Path("saved").iterdir()} == {"prediction.csv", "drops.csv"}
+    assert {path.name for path in Path("saved").iterdir()} == {
+        "prediction.csv",
+        "drops.csv",
+        "cases.csv",
+    }

@@ -5,7 +5,7 @@ This only gathers the subcommands, which are in `cli.experiments`.
 
 import typer
 
-from truststream.cli.experiments.on_attacks import fakes, threats
+from truststream.cli.experiments.on_attacks import fakes, games, threats
 from truststream.cli.experiments.on_labels import labels, slashdot
 from truststream.cli.experiments.over_time import advice, replay
 
@@ -15,6 +15,6 @@ def register(app: typer.Typer) -> None:
         no_args_is_help=True,
         help="Measure how well the scores find bad users, beside other methods.",
     )
-    for experiment in (labels, replay, fakes, threats, slashdot, advice):
+    for experiment in (labels, replay, fakes, threats, slashdot, advice, games):
         experiments.command()(experiment)
     app.add_typer(experiments, name="evaluate")

@@ -48,7 +48,7 @@ def read_community(
     name, events = loaded.pick(file_options.community)
     show(loaded.report)
     if timed and not loaded.timed:
-        raise UserError("a replay needs the time of each event, and these files have none")
+        raise UserError("this experiment needs the time of each event, and these files have none")
     weights = {event.source: event.value for event in events if event.type == EventType.SEED}
     if not seeded and max(weights.values(), default=0) <= 0:
         output.warn_open(name, "--trust USER")

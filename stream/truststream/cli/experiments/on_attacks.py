@@ -1,10 +1,11 @@
-"""The experiments that add attackers to a community: `threats` and `fakes`.
+"""The experiments that add attackers to a community: `threats`, `fakes` and `games`.
 
 Each is a subcommand of `truststream evaluate`. It runs `trustcore.evaluation` on files or generated
 graphs, and reports through `results`.
 """
 
 import itertools
+from datetime import UTC, datetime
 from random import Random
 from typing import Annotated
 
@@ -12,6 +13,7 @@ import typer
 
 from trustcore.evaluation.generators import GENERATORS
 from trustcore.evaluation.methods import DEFAULT_METHOD
+from trustcore.events import EventType
 from truststream.cli import options, output
 from truststream.cli.experiments.inputs import (
     Methods,
@@ -134,3 +136,55 @@ def fakes(
         title = f"Of {accounts:,} fakes, those who outrank the median real user"
         measures = ["fakes_above_median"]
         results.plot("fakes", title, name="method", measures=measures, panel="vouched_by")
+
+
+@with_file_options
+def games(
+    files: Files,
+    file_options: FileOptions,
+    sellers: Annotated[
+        int, typer.Option(min=1, metavar="N", help="Good sellers to play each game on.")
+    ] = 40,
+    before: Annotated[
+        datetime | None,
+        typer.Option(
+            formats=["%Y-%m-%d"], metavar="DATE", help="Play on the events before this UTC day."
+        ),
+    ] = None,
+    seed: Seed = 0,
+    out: Out = None,
+    as_json: options.Json = False,
+) -> None:
+    """Try to frame your good sellers, and to hide their cheating, and count the alarms.
+
+    A good seller is a user of whom ten others think well and nobody badly. Victims, attackers and
+    accomplices are real users with trust above 0.8, unless the game calls them ordinary.
+    """
+    from trustcore.evaluation.cast import TooFewPlayers, draw_casts
+    from trustcore.evaluation.experiment import solved
+    from trustcore.evaluation.games import play
+    from trustcore.evaluation.moves import FRAMING, HIDING
+
+    tables = {
+        "framing": ("Framing an honest seller (fewer alarms are better)", FRAMING),
+        "hiding": ("Hiding a seller's cheating (more alarms are better)", HIDING),
+    }
+    with reporting(out, as_json) as results:
+        events, settings = read_community(files, file_options, timed=before is not None)
+        if before:
+            end = before.replace(tzinfo=UTC).timestamp()
+            events = [e for e in events if e.time < end or e.type == EventType.SEED]
+        community = solved(events, settings)
+        casts = draw_casts(community, sellers, Random(seed))
+        for name, (title, catalogue) in tables.items():
+            rows = []
+            with output.progress("Playing", len(catalogue)) as advance:
+                for label, game in catalogue.items():
+                    try:
+                        rows.append({"game": label} | play(community, game, casts))
+                    except TooFewPlayers as error:
+                        results.warn(f'left out "{label}": {error}')
+                    advance(1)
+            results.table(name, title, rows)
+            measures = ["complaints", "trust_below_0", "reputation_drops"]
+            results.plot(name, title, name="game", measures=measures)

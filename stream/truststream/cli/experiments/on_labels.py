@@ -6,12 +6,11 @@ and labels, and reports through `results`.
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from random import Random
 from typing import Annotated, Any
 
 import typer
 
-from trustcore.evaluation.methods import METHODS
+from trustcore.evaluation.methods import METHODS, NEGATED
 from trustcore.events import Event
 from trustcore.settings import CommunitySettings
 from truststream.cli import options, output
@@ -71,11 +70,11 @@ def slashdot(
 ) -> None:
     """The Slashdot troll table of the PolarityTrust paper.
 
-    Drops user 50's votes, which are the labels, and trusts user 47 and his friends. The last row
-    also has five random trolls as sources of distrust.
+    Drops user 50's votes, which are the labels, and trusts user 47 and his friends. Further rows
+    have five random trolls as sources of distrust, let the trolls play threats A to E, or both.
     """
     from trustcore.evaluation.experiment import averaged
-    from trustcore.evaluation.labelled import slashdot_events, with_known_trolls
+    from trustcore.evaluation.labelled import slashdot_events, troll_rows
 
     with reporting(out, as_json) as results:
         methods = choose_methods(method, METHODS)
@@ -85,11 +84,13 @@ def slashdot(
         rows = _measure(results, "slashdot", events, settings, is_bad, methods)
         draws = []
         with output.progress("Drawing trolls", runs) as advance:
-            randoms = (Random(seed + run) for run in range(runs))
-            for row in with_known_trolls(events, is_bad, settings, randoms, results.warn):
-                draws.append(row)
+            for draw in troll_rows(
+                events, is_bad, settings, range(seed, seed + runs), results.warn
+            ):
+                draws += draw
                 advance(1)
-        results.table("slashdot", "Finding Slashdot's trolls", rows + averaged(draws, ["method"]))
+        rows = sorted(rows + averaged(draws, ["method"]), key=lambda row: row["method"] in NEGATED)
+        results.table("slashdot", "Finding Slashdot's trolls", rows)
         results.plot("slashdot", "Finding Slashdot's trolls", name="method", measures=_MEASURES)
 
 

@@ -39,27 +39,32 @@ def replay(
     out: Out = None,
     as_json: options.Json = False,
 ) -> None:
-    """Replay ratings in time order: do scores foretell negative ones, and drops catch turncoats?
+    """Replay ratings in time order: do scores, drops and cases foretell negative ones?
 
     The mean rating, fans minus freaks and a moving average of signs are always shown. A --method
     that the community does not publish is solved from cold at every step, so give it a --step.
     """
+    from trustcore.evaluation.alarms import judge_alarms, replay_alarms
     from trustcore.evaluation.prediction import predict_negative_ratings
     from trustcore.evaluation.turncoats import judge_drop_rules
 
     with reporting(out, as_json) as results:
         events, settings = read_community(files, file_options, timed=True)
         social = ["social-trust"] if settings.social.enabled else []
-        methods = choose_methods(method, [DEFAULT_METHOD, "reputation", *social])
-        with output.progress("Replaying", 3 * len(events)) as advance:
+        methods = choose_methods(method, [DEFAULT_METHOD, "reputation", *social, "risk"])
+        with output.progress("Replaying", 4 * len(events)) as advance:
             aucs = predict_negative_ratings(events, methods, settings, step, advance, results.warn)
             rules = judge_drop_rules(events, settings, drop_window, advance)
+            alarms = judge_alarms(replay_alarms(events, settings, advance), events)
         title = "Foretelling a negative rating"
         results.table("prediction", title, aucs)
         results.plot("prediction", title, name="method", measures=["auc", "auc_rated_before"])
         title = "Drops that a negative rating confirms, and turncoats caught"
         results.table("drops", title, rules)
         results.plot("drops", title, name="rule", measures=["confirmed", "caught"])
+        title = "Cases and simpler alarms that a later negative rating confirms"
+        results.table("cases", title, alarms)
+        results.plot("cases", title, name="rule", measures=["confirmed"])
 
 
 def advice(
