@@ -12,7 +12,7 @@ import msgspec
 from trustcore.settings import CommunitySettings
 
 _NAME = re.compile(r"[A-Za-z0-9_.-]{1,64}")
-_SECRETS = ("api_token", "kafka_password", "kafka_key_password", "redis_password")
+_SECRETS = ("api_token", "write_token", "kafka_password", "kafka_key_password", "redis_password")
 _RANGES: dict[str, tuple[float, float]] = {
     "port": (0, 65_535),
     "window": (0.001, 3600),
@@ -56,6 +56,13 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     host: str = "127.0.0.1"
     port: int = 8000
     api_token: str | None = None
+    """It only reads."""
+    write_token: str | None = None
+    """For apps that post events."""
+    moderators: dict[str, str] = msgspec.field(default_factory=dict)
+    """Each moderator's token, by the name that their verdicts record."""
+    local_writes: bool = False
+    """Whether a worker on loopback with no token at all takes writes. `up` and `demo` set it."""
     advertised_url: str | None = None
     """Where other workers and browsers reach this worker, if not at `host` and `port`."""
 
@@ -123,6 +130,21 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
             self.kafka_username and self.kafka_password
         ):
             raise ValueError("SASL needs kafka_username and kafka_password")
+        self._check_tokens()
+
+    def _check_tokens(self) -> None:
+        """A token that two shared would let a reader write, or one moderator sign as another."""
+        holders = {(self.api_token or "").strip(): "api_token"}
+        writers = [("write_token", self.write_token)] if (self.write_token or "").strip() else []
+        for name, token in self.moderators.items():
+            if not (name.strip() and name.isprintable() and len(name.encode()) <= 256):
+                raise ValueError("moderators must have printable names of 1 to 256 bytes")
+            if not token.strip():
+                raise ValueError(f"moderators must each have a token, and {name!r} has none")
+            writers.append((f"moderators.{name}", token))
+        for holder, secret in writers:
+            if (other := holders.setdefault((secret or "").strip(), holder)) != holder:
+                raise ValueError(f"{holder} must differ from {other}")
 
     def community(self, name: str) -> CommunitySettings:
         return self.communities.get(name, self.defaults)
@@ -139,6 +161,7 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     def __rich_repr__(self) -> list[tuple[str, Any]]:
         shown = msgspec.structs.asdict(self)
         shown.update({name: "***" for name in _SECRETS if shown[name]}, redis=self.redis_address)
+        shown["moderators"] = dict.fromkeys(self.moderators, "***")
         if self.checkpoint_url:
             shown["checkpoint_url"] = without_secrets(self.checkpoint_url)
         return list(shown.items())

@@ -1,6 +1,8 @@
 """The API and the page over a real Redis and a real `Community`, with no Kafka behind them."""
 
 import asyncio
+import contextlib
+import http.client
 import json
 import threading
 import time
@@ -86,3 +88,24 @@ class Site:
         """The status and the decoded body of an endpoint's answer."""
         status, body = fetch(f"{self.url}/api/v1/{path}?{urlencode(query, doseq=True)}", headers)
         return status, json.loads(body)
+
+    def post(self, path: str, body, headers: dict[str, str] | None = None, **query):
+        """The same for a POST. A body that is not text or bytes is sent as JSON."""
+        body = body if isinstance(body, str | bytes) else json.dumps(body)
+        headers = {"Content-Type": "application/json", **(headers or {})}
+        response, answer = self._send(f"/api/v1/{path}?{urlencode(query)}", body, headers)
+        return response.status, json.loads(answer)
+
+    def sign_in(self, token: str) -> dict[str, str]:
+        """The header that a browser sends after signing in."""
+        form = {"Content-Type": "application/x-www-form-urlencoded"}
+        response, _ = self._send("/", urlencode({"token": token}), form)
+        return {"Cookie": response.getheader("Set-Cookie", "").partition(";")[0]}
+
+    def _send(self, path: str, body: str | bytes, headers: dict[str, str]):
+        connection = http.client.HTTPConnection(self.url.removeprefix("http://"), timeout=30)
+        with contextlib.closing(connection):
+            data = body.encode() if isinstance(body, str) else body
+            connection.request("POST", path, data, headers)
+            response = connection.getresponse()
+            return response, response.read()

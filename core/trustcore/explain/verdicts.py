@@ -4,6 +4,7 @@ The log is part of a community's state: a replay rebuilds it, and an erasure tak
 """
 
 import heapq
+import math
 from typing import TYPE_CHECKING
 
 from trustcore.explain.evidence_results import Ruling, VerdictLog
@@ -20,6 +21,7 @@ def verdict_log(
     user: str = "",
     verdict: str = "",
     by: str = "",
+    since: float = -math.inf,
     limit: int = 50,
     offset: int = 0,
 ) -> VerdictLog:
@@ -32,7 +34,7 @@ def verdict_log(
         (entry.time, place, index)
         for index, entries in log.items()
         for place, entry in enumerate(entries)
-        if verdict in ("", entry.verdict) and by in ("", entry.by)
+        if entry.time >= since and verdict in ("", entry.verdict) and by in ("", entry.by)
     ]
     page = heapq.nlargest(offset + limit, found)[offset:]
     standing = {index: _standing_places(community, index) for index in {row[2] for row in page}}
@@ -50,8 +52,8 @@ def _standing_places(community: "Community", user: int) -> list[int]:
     entries, standing = verdicts.log.get(user, []), verdicts.standing(user)
     holds = {
         "banned": standing.banned,
-        "cleared": standing.cleared > -float("inf"),
-        "dismissed": standing.dismissed > -float("inf"),
+        "cleared": standing.cleared > -math.inf,
+        "dismissed": standing.dismissed > -math.inf,
     }
     return [
         max((entry.time, at) for at, entry in enumerate(entries) if entry.verdict == word)[1]

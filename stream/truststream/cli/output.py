@@ -5,27 +5,22 @@ sequence or a spreadsheet formula.
 """
 
 import contextlib
-import datetime
 import itertools
 import numbers
-import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import msgspec
 
+from truststream.cells import csv_line as csv_line
+from truststream.cells import timestamp as timestamp
 from truststream.errors import UserError
 
 if TYPE_CHECKING:
     from rich.console import Console
     from rich.table import Table
 
-# Leading apostrophes are looked through, so that adding one never makes two ids alike.
-_FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])")
-_NEGATIVE_NUMBER = re.compile(r"-[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]+)?")
-# Some spreadsheets split at semicolons and tabs, which would start a new cell inside an id.
-_NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]')
 _JOINERS = "\u200c\u200d"  # Part of ordinary spelling in Persian, Indic scripts and emoji.
 
 
@@ -53,15 +48,6 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() or c in _JOINERS else ascii(c)[1:-1] for c in text)
-
-
-def timestamp(seconds: float) -> str:
-    """Epoch seconds as RFC 3339, in UTC."""
-    epoch = datetime.datetime.fromtimestamp(0, datetime.UTC)
-    try:
-        return f"{epoch + datetime.timedelta(seconds=seconds):%Y-%m-%dT%H:%M:%SZ}"
-    except OverflowError:
-        return str(seconds)
 
 
 def write(text: str) -> None:
@@ -98,26 +84,6 @@ def warn_open(community: str, remedy: str | None = None) -> None:
         f"community {community} is open: it has no source of trust, so fake accounts carry "
         f"weight. Name one with {remedy}."
     )
-
-
-def csv_line(row: Iterable[object]) -> str:
-    r"""One row of CSV. Text that a spreadsheet would run gets a leading apostrophe.
-
-    >>> csv_line(["=1+1", -0.5, None, "a,b"])
-    '\'=1+1,-0.5,,"a,b"\n'
-    """
-    return ",".join(map(_csv_cell, row)) + "\n"
-
-
-def _csv_cell(value: object) -> str:
-    if isinstance(value, float):
-        return repr(float(value) + 0.0)
-    if isinstance(value, bool):
-        return str(value).lower()
-    text = "" if value is None else str(value)
-    if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text):
-        text = "'" + text
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def cell(value: object, digits: int = 3) -> str:

@@ -78,7 +78,8 @@ def worker(
 ) -> Iterator[Server]:
     """The real `truststream worker`. Its web page is at `.url`, and `echo` gets its log."""
     port = claim_port(port, "the worker")
-    environment = as_environment(msgspec.structs.replace(settings, host=LOOPBACK, port=port))
+    local = msgspec.structs.replace(settings, host=LOOPBACK, port=port, local_writes=True)
+    environment = as_environment(local)
 
     def command(folder: str) -> list[str]:
         return [sys.executable, "-P", "-m", "truststream", "worker", "--state-dir", folder]

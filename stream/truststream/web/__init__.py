@@ -1,7 +1,7 @@
-"""The worker's read-only HTTP API and its web page.
+"""The worker's HTTP API and its web page.
 
 The worker calls `install`. `lookups` are answered from Redis by any worker, and `questions` by the
-community's owner. Nothing here imports the worker.
+community's owner. `writing` sends posted events to Kafka. Nothing here imports the worker.
 """
 
 from truststream.web.app import install

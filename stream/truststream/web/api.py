@@ -1,6 +1,7 @@
 """Serves the endpoints: parses a request, has it answered, and encodes the answer.
 
-`app` adds its routes. A lookup reads Redis through a `Reader`, and a question goes to `routing`.
+`app` adds its route. A lookup reads Redis through a `Reader`, a question goes to `routing`, and
+posted events go to `writing`.
 """
 
 import asyncio
@@ -15,45 +16,75 @@ from trustcore.wire import Rejected
 from truststream.client.reader import Reader
 from truststream.errors import UserError
 from truststream.settings import Settings
+from truststream.web.access import Access, GetSession
+from truststream.web.exports import export
 from truststream.web.lookups import LOOKUPS, GetStatus, Lookup
 from truststream.web.moderation import MODERATION
 from truststream.web.openapi import describe
-from truststream.web.parameters import parse
-from truststream.web.questions import QUESTIONS
+from truststream.web.parameters import Endpoint, parse
+from truststream.web.questions import QUESTIONS, Question
 from truststream.web.remote import FORWARDED
-from truststream.web.responses import Refusal, json_response
+from truststream.web.responses import Problem, Refusal, json_response
 from truststream.web.routing import Query, Router
+from truststream.web.writing import PostEvents, Writer
 
 MAX_WAITING = 256
-_LOOKUPS = {lookup.path: lookup for lookup in LOOKUPS}
-_QUESTIONS = {question.path: question for question in (*QUESTIONS, *MODERATION)}
+ENDPOINTS: tuple[type[Endpoint], ...] = (*LOOKUPS, *QUESTIONS, *MODERATION, PostEvents, GetSession)
+_BY_PATH = {endpoint.path: endpoint for endpoint in ENDPOINTS}
+_BY_PATH |= {f"{endpoint.path}.csv": endpoint for endpoint in ENDPOINTS if endpoint.rows}
 
 
 class Api:
-    def __init__(self, settings: Settings, query: Query) -> None:
+    def __init__(self, settings: Settings, query: Query, access: Access) -> None:
+        self._access = access
         self._reader = Reader(settings=settings)
-        self._router = Router(query, self._owner_of, settings.api_token)
-        # Threads of its own, so that a slow Redis cannot use up those that the worker needs.
+        self._router = Router(query, self._owner_of, access.tokens.forwarding)
+        # Threads of their own, so that a slow Redis cannot use up those that the worker needs.
         self._threads = ThreadPoolExecutor(4, "truststream-api")
+        self._parsing = ThreadPoolExecutor(2, "truststream-bodies")
+        self._writer = Writer(settings, self._parsing, self._result)
+        self._description = b""
         self._waiting = 0
 
-    async def handle(self, request: web.Request) -> web.Response:
+    async def handle(self, request: web.Request) -> web.StreamResponse:
         """Raises `Refusal`."""
         path = request.match_info["path"]
-        if path in _QUESTIONS:
-            question = parse(request.query, _QUESTIONS[path])
-            return await self._router.answer(question, forwarded=FORWARDED in request.headers)
-        if path in _LOOKUPS:
-            answer = await self._look_up(parse(request.query, _LOOKUPS[path]))
-        elif path == "openapi.json":
-            answer = describe([*LOOKUPS, *_QUESTIONS.values()])
-        else:
+        if path == "openapi.json":
+            _require_method(request, "GET")
+            self._description = self._description or await asyncio.to_thread(_description)
+            return json_response(self._description)
+        if (shape := _BY_PATH.get(path)) is None:
             raise Refusal(404, "no such endpoint: openapi.json lists them")
-        return json_response(msgspec.json.encode(answer))
+        _require_method(request, shape.method)
+        endpoint = parse(request.query, shape)
+        if path != shape.path:
+            return await export(request, endpoint, self._result)
+        if isinstance(endpoint, Question):
+            return await self._router.answer(endpoint, forwarded=FORWARDED in request.headers)
+        answer: object
+        if isinstance(endpoint, PostEvents):
+            caller = self._access.check_write(request)
+            answer = await self._writer.write(request, endpoint.community, caller)
+        elif isinstance(endpoint, GetSession):
+            answer = self._access.describe(request)
+        else:
+            answer = await self._result(endpoint)
+        return json_response(msgspec.json.encode(answer), shape.status)
 
     async def close(self, app: web.Application) -> None:
-        self._threads.shutdown(wait=False, cancel_futures=True)
+        await self._writer.close()
+        for threads in (self._threads, self._parsing):
+            threads.shutdown(wait=False, cancel_futures=True)
         self._reader.close()
+
+    async def _result(self, endpoint: Any) -> Any:
+        """The answer to a lookup or a question, as its `result`. Raises `Refusal`."""
+        if isinstance(endpoint, Lookup):
+            return await self._look_up(endpoint)
+        response: Any = await self._router.answer(endpoint, forwarded=False)
+        if response.status != 200:
+            raise Refusal(response.status, msgspec.json.decode(response.body, type=Problem).error)
+        return msgspec.json.decode(response.body, type=endpoint.result)
 
     async def _owner_of(self, community: str) -> str:
         return str((await self._look_up(GetStatus(community=community))).owner)
@@ -73,3 +104,13 @@ class Api:
             raise Refusal(503, f"Redis could not answer: {type(error).__name__}") from None
         finally:
             self._waiting -= 1
+
+
+def _description() -> bytes:
+    return msgspec.json.encode(describe(ENDPOINTS))
+
+
+def _require_method(request: web.Request, method: str) -> None:
+    allowed = ["GET", "HEAD"] if method == "GET" else [method]
+    if request.method not in allowed:
+        raise Refusal(405, f"this endpoint takes {method}", {"Allow": ", ".join(allowed)})

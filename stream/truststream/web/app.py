@@ -28,7 +28,8 @@ _TYPES = {
 
 def install(app: web.Application, settings: Settings, query: Query) -> None:
     """Add the routes, and a guard over all of `app` except health and metrics."""
-    access, api = Access(settings), Api(settings, query)
+    access = Access(settings)
+    api = Api(settings, query, access)
     if access.locked:
         log.warning("api_token is not set, so on %s the API and the page are off", settings.host)
     files = {file.name: file.read_text("utf-8") for file in STATIC.iterdir() if file.is_file()}
@@ -47,7 +48,7 @@ def install(app: web.Application, settings: Settings, query: Query) -> None:
 
     async def page(request: web.Request) -> web.Response:
         text = files["index.html"]
-        if access.token and COOKIE in request.cookies:
+        if access.tokens.any and COOKIE in request.cookies:
             text = text.replace('method="post" hidden', 'method="post"')
         return web.Response(text=text, content_type="text/html")
 
@@ -62,4 +63,4 @@ def install(app: web.Application, settings: Settings, query: Query) -> None:
     app.on_cleanup.append(api.close)
     app.router.add_get("/", page)
     app.router.add_get("/static/{name}", static)
-    app.router.add_get(API + "{path}", api.handle)
+    app.router.add_route("*", API + "{path}", api.handle)

@@ -124,6 +124,7 @@ class Top(CommunityLookup, kw_only=True):
 
     path = "top"
     result = Ranking
+    rows = "scores"
 
     by: Annotated[RankedBy, Meta(description="The score to rank by.")] = "trust"
     order: Annotated[Literal["highest", "lowest"], Meta(description="Who is first.")] = "highest"

@@ -171,6 +171,7 @@ class Verdicts(Question, kw_only=True):
         Meta(description="Only this verdict."),
     ] = "all"
     by: Annotated[str, Meta(max_length=256, description="Only those of this moderator.")] = ""
+    since: Annotated[float, Meta(ge=0, le=_LAST_DATE, description="Only from this time on.")] = 0.0
     limit: Limit = 50
     offset: Offset = 0
 
@@ -180,6 +181,7 @@ class Verdicts(Question, kw_only=True):
             user=self.user,
             verdict="" if self.verdict == "all" else self.verdict,
             by=self.by,
+            since=self.since,
             limit=self.limit,
             offset=self.offset,
         )

@@ -1,6 +1,6 @@
 """The OpenAPI description, built from the structs that parse requests and encode answers.
 
-`api` serves it. It does no I/O.
+`api` serves it, and the API page shows it. It does no I/O.
 """
 
 import inspect
@@ -10,49 +10,78 @@ from typing import Any
 
 import msgspec
 
+from truststream.web.bodies import MAX_BYTES, MAX_EVENTS
+from truststream.web.event_schemas import event_schemas
 from truststream.web.parameters import Endpoint
 from truststream.web.remote import API
 from truststream.web.responses import Problem
 
 _PROBLEMS = {
-    "400": "A parameter is unknown, missing or out of range.",
+    "400": "A parameter is unknown, missing or out of range, or an event is bad.",
     "401": "The token is missing or wrong.",
-    "403": "The worker has no token, and the request is not for a loopback address.",
+    "403": "The worker has no token for this, the token only reads, or another site posted.",
     "404": "There is no such community or user.",
-    "429": "Too many requests are waiting. Try again.",
+    "429": "Too many requests are waiting, or too many wrong tokens were tried. Try again.",
     "502": "The community's owner does not accept this worker's token.",
-    "503": "Redis or the community's owner is not available. Try again.",
+    "503": "Redis, Kafka or the community's owner is not available. Try again.",
+}
+_BODY_PROBLEMS = {
+    "408": "The body did not arrive in time.",
+    "413": f"The body has more than {MAX_BYTES:,} bytes or {MAX_EVENTS:,} events.",
+    "415": "Without a bearer token, the content type must be JSON or JSON Lines.",
+}
+_EVENT = {"$ref": "#/components/schemas/Event"}
+_EVENTS = {"type": "array", "items": _EVENT, "minItems": 1, "maxItems": MAX_EVENTS}
+_EXAMPLE = {"type": "verdict", "user": "mallory", "verdict": "dismissed", "reason": "A test."}
+_BODY = {
+    "required": True,
+    "description": f"Up to {MAX_EVENTS:,} events in {MAX_BYTES:,} bytes.",
+    "content": {
+        "application/json": {"schema": {"anyOf": [_EVENT, _EVENTS]}, "example": _EXAMPLE},
+        "application/x-ndjson": {"schema": {"type": "string", "description": "An event a line."}},
+    },
 }
 
 
 def describe(endpoints: Sequence[type[Endpoint]]) -> dict[str, Any]:
-    (problem, *results), schemas = msgspec.json.schema_components(
-        [Problem, *(endpoint.result for endpoint in endpoints)],
-        ref_template="#/components/schemas/{name}",
+    pending = [endpoint.pending for endpoint in endpoints if endpoint.pending]
+    shapes = [Problem, *pending, *(endpoint.result for endpoint in endpoints)]
+    references, schemas = msgspec.json.schema_components(
+        shapes, ref_template="#/components/schemas/{name}"
     )
+    schema_of = dict(zip(shapes, references, strict=True))
+    paths = {}
+    for endpoint in endpoints:
+        paths[API + endpoint.path] = {endpoint.method.lower(): _operation(endpoint, schema_of)}
+        if endpoint.rows:
+            paths[f"{API}{endpoint.path}.csv"] = {"get": _export(endpoint, schema_of)}
+    problems = _PROBLEMS | _BODY_PROBLEMS
     return {
         "openapi": "3.1.0",
         "info": {
             "title": "truststream",
             "version": version("truststream"),
-            "description": "Read-only access to scores, drops, explanations and advice.",
+            "description": "Scores, cases, evidence and advice, and a way to send events.",
         },
         "security": [{"token": []}, {}],
-        "paths": {
-            API + endpoint.path: {"get": _operation(endpoint, result)}
-            for endpoint, result in zip(endpoints, results, strict=True)
-        },
+        "paths": paths,
         "components": {
-            "schemas": schemas,
-            "responses": {status: _response(text, problem) for status, text in _PROBLEMS.items()},
+            "schemas": schemas | event_schemas(),
+            "responses": {s: _response(text, schema_of[Problem]) for s, text in problems.items()},
             "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
         },
     }
 
 
-def _operation(endpoint: type[Endpoint], result: dict[str, Any]) -> dict[str, Any]:
+def _operation(endpoint: type[Endpoint], schema_of: dict[Any, Any]) -> dict[str, Any]:
     shape = msgspec.json.schema(endpoint)["$defs"][endpoint.__name__]
     description = inspect.cleandoc(endpoint.__doc__ or "")
+    has_body = endpoint.method == "POST"
+    responses = {str(endpoint.status): _response("The answer.", schema_of[endpoint.result])}
+    if endpoint.pending:
+        responses["202"] = _response("Not ready: repeat the request.", schema_of[endpoint.pending])
+    for status in _PROBLEMS | (_BODY_PROBLEMS if has_body else {}):
+        responses[status] = {"$ref": f"#/components/responses/{status}"}
     return {
         "operationId": endpoint.path,
         "summary": description.partition("\n")[0],
@@ -67,12 +96,25 @@ def _operation(endpoint: type[Endpoint], result: dict[str, Any]) -> dict[str, An
             }
             for name, schema in shape["properties"].items()
         ],
-        "responses": {
-            "200": _response("The answer.", result),
-            **{status: {"$ref": f"#/components/responses/{status}"} for status in _PROBLEMS},
-        },
+        **({"requestBody": _BODY} if has_body else {}),
+        "responses": responses,
     }
 
 
-def _response(description: str, schema: dict[str, Any]) -> dict[str, Any]:
-    return {"description": description, "content": {"application/json": {"schema": schema}}}
+def _export(endpoint: type[Endpoint], schema_of: dict[Any, Any]) -> dict[str, Any]:
+    operation = _operation(endpoint, schema_of)
+    summary = f"The `{endpoint.rows}` of `{endpoint.path}` as CSV."
+    operation["responses"].pop("202", None)
+    operation["responses"]["200"] = _response("The rows.", {"type": "string"}, "text/csv")
+    for parameter in operation["parameters"]:
+        if parameter["name"] == "limit":
+            parameter["schema"].pop("default", None)
+    return operation | {
+        "operationId": f"{endpoint.path}.csv",
+        "summary": summary,
+        "description": f"{summary}\n\nWithout `limit`, it gives the whole list.",
+    }
+
+
+def _response(text: str, schema: dict[str, Any], media: str = "application/json") -> dict[str, Any]:
+    return {"description": text, "content": {media: {"schema": schema}}}

@@ -24,6 +24,11 @@ class Endpoint(msgspec.Struct, kw_only=True, forbid_unknown_fields=True):
 
     path: ClassVar[str]
     result: ClassVar[type[Any]]
+    method: ClassVar[str] = "GET"
+    """A POST's body is events, which `bodies` reads."""
+    status: ClassVar[int] = 200
+    pending: ClassVar[type[Any] | None] = None
+    """What a 202 holds, for an endpoint whose answer may not be ready yet."""
     rows: ClassVar[str] = ""
     """The list in the result that `PATH.csv` exports, if there is one."""
 

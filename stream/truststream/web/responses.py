@@ -5,6 +5,7 @@ The rest of `web` answers through these, and raises `Refusal` to end a request w
 
 import base64
 import hashlib
+from collections.abc import Sequence
 from importlib import resources
 
 import msgspec
@@ -18,27 +19,49 @@ HEADERS = {
     "Content-Security-Policy": f"{_POLICY}; script-src 'self'; style-src 'self'; img-src 'self'; "
     "connect-src 'self'; require-trusted-types-for 'script'; trusted-types 'none'",
     "X-Content-Type-Options": "nosniff",
-    "Referrer-Policy": "no-referrer",
+    # With no-referrer, a browser would hide the page's own origin when it posts a form.
+    "Referrer-Policy": "same-origin",
     "Cross-Origin-Resource-Policy": "same-origin",
     "Cache-Control": "no-store",
 }
 
 
-class Problem(msgspec.Struct):
-    """Why a request was not answered."""
+class BadEvent(msgspec.Struct):
+    """`index` counts a body's events from 0. `line` counts from 1, and is null but in JSON Lines.
+
+    `reason` is the word that a dead letter would have.
+    """
+
+    index: int
+    line: int | None
+    reason: str
+    detail: str
+
+
+class Problem(msgspec.Struct, omit_defaults=True):
+    """Why a request was not answered. `events` lists every bad event of its body."""
 
     error: str
+    events: list[BadEvent] = []
 
 
 class Refusal(Exception):
     """Ends a request with this status. The message names the cause and holds no secret."""
 
-    def __init__(self, status: int, message: str) -> None:
+    def __init__(
+        self,
+        status: int,
+        message: str,
+        headers: dict[str, str] | None = None,
+        events: Sequence[BadEvent] = (),
+    ) -> None:
         super().__init__(message)
-        self.status = status
+        self.status, self._headers, self._events = status, headers or {}, list(events)
 
     def response(self) -> web.Response:
-        return json_response(msgspec.json.encode(Problem(str(self))), self.status)
+        response = json_response(msgspec.json.encode(Problem(str(self), self._events)), self.status)
+        response.headers.update(self._headers)
+        return response
 
 
 def json_response(body: bytes, status: int = 200) -> web.Response:

@@ -25,6 +25,7 @@ EXAMPLES = {
     "evidence": {"user": "cy"},
     "verdicts": {},
     "sources": {},
+    "session": {},
     "peers": {"user": "ann"},
     "advice": {"user": "ann", "opinion": ["bob=4", "dee=2"]},
 }
@@ -38,7 +39,8 @@ def users(answer):
 def test_the_description_is_valid_and_every_answer_fits_it(site):
     _, description = site.get("openapi.json")
     validate(description)
-    assert set(description["paths"]) == {f"/api/v1/{path}" for path in EXAMPLES}
+    in_json = {p for p, each in description["paths"].items() if "get" in each and ".csv" not in p}
+    assert in_json == {f"/api/v1/{path}" for path in EXAMPLES}
     components = description["components"]
     for schema in components["schemas"].values():
         schema["additionalProperties"] = False
@@ -48,7 +50,7 @@ def test_the_description_is_valid_and_every_answer_fits_it(site):
         required = {each["name"] for each in operation["parameters"] if each["required"]}
         assert required <= query.keys() <= {each["name"] for each in operation["parameters"]}
         cases = {200: query, 400: query | {"typo": 1}, 404: query | {"community": "nowhere"}}
-        if path == "communities":
+        if path in ("communities", "session"):
             del cases[404]
         for expected, parameters in cases.items():
             status, body = site.get(path, **parameters)
