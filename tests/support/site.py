@@ -81,6 +81,13 @@ class Site:
                 name: getattr(drop, name) for name in ("score", "cause", "cause_user", "origin")
             }
             store.drop(drop.user, **fields, **{"from": drop.high, "to": drop.low})
+        for case in window.cases:
+            store.cases((case.user, case.kind, case.risk))
+            figures = {"witnesses": case.witnesses, "opened": case.opened}
+            self._redis.hset(f"{store.base}case:{case.user}", mapping=figures)
+        for user in [*window.closed_cases, *set(window.erased) - {c.user for c in window.cases}]:
+            self._redis.delete(f"{store.base}case:{user}")
+            self._redis.zrem(f"{store.base}cases", user)
         totals = {"events": window.events, "users": window.users, "open": int(window.open)}
         store.status(**totals, owner=self.url, updated=time.time())
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from trustcore.explain.results import Chain, Step
-from trustcore.explain.users import largest
+from trustcore.explain.users import Indices, largest
 
 if TYPE_CHECKING:
     from trustcore.community import Community
@@ -59,6 +59,25 @@ def strongest_chain(community: "Community", user: int, *, distrust: bool = False
     return Chain(steps, paths[0].strength, complete)
 
 
+def _reach_of_other_sources(community: "Community", user: int) -> Indices | None:
+    """For a source of trust: all whom the others reach without them, if those are few.
+
+    A source's own weight is in the mass of everyone around them, so there the bound prunes nothing,
+    and the search would hit its limit even where no other source exists.
+    """
+    trusted = community.parts.solver.trusted
+    if user not in trusted:
+        return None
+    reached = trusted - {user}
+    waiting = list(reached)
+    while waiting and len(reached) < MAX_USERS:
+        targets, opinions = community.opinions_of(waiting.pop())
+        new = set(targets[opinions > 0][: MAX_USERS + 1].tolist()) - reached - {user}
+        reached |= new
+        waiting += new
+    return None if waiting else np.array(list(reached), np.int64)
+
+
 class _Search:
     def __init__(self, community: "Community", user: int, distrust: bool) -> None:
         self.community = community
@@ -70,6 +89,7 @@ class _Search:
         self.sources: dict[int, tuple[int, float, float, float]] = {}
         self.left_out: dict[int, float] = {}
         self.opinions_read = 0
+        self.among = _reach_of_other_sources(community, user)
 
     def run(self, *, dive: bool) -> bool:
         """Improve `best`, and say whether nothing can beat it."""
@@ -109,6 +129,8 @@ class _Search:
             self.opinions_read += len(voters)
         negative = self.distrust and user == self.start.user
         usable = ((opinions < 0) == negative) & (voters != self.start.user)
+        if self.among is not None:
+            usable &= np.isin(voters, self.among)
         voters, opinions = voters[usable], opinions[usable]
         state = community.polarity(voters)
         passed = community.settings.polarity.damping * np.abs(opinions)

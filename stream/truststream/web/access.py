@@ -22,6 +22,8 @@ from truststream.web.responses import Refusal, sign_in_page
 from truststream.web.tokens import ANONYMOUS, READER, Caller, Role, Tokens
 
 PUBLIC = frozenset({"/healthz", "/readyz", "/metrics"})
+PAGES = frozenset({"/", "/api/"})
+"""Where a browser is asked for a token, in place of being refused."""
 COOKIE = "truststream_session"
 SESSION_SECONDS = 12 * 3600
 CALLER = web.RequestKey("caller", Caller)
@@ -85,13 +87,14 @@ class Access:
             raise Refusal(403, "this worker listens beyond loopback, so it needs api_token set")
         if request.method not in ("GET", "HEAD") and self._is_cross_site(request):
             raise Refusal(403, "a page of another site may not post here")
-        if request.path == "/" and request.method == "POST" and self.tokens.any:
+        has_form = request.path in PAGES and self.tokens.any
+        if has_form and request.method == "POST":
             return await self._sign_in_or_out(request)
         caller = request[CALLER] = self._bearer(request) or self._signed_in(request) or ANONYMOUS
         if caller == ANONYMOUS and self._open and not self._is_own_name(request):
             raise Refusal(403, "unknown Host: use localhost, or set api_token")
         let_in = self._open or caller != ANONYMOUS
-        if request.path == "/" and self.tokens.any and (not let_in or _SIGN_IN in request.query):
+        if has_form and (not let_in or _SIGN_IN in request.query):
             return sign_in_page(failed=False)
         if not let_in:
             raise Refusal(401, "send the worker's api_token as 'Authorization: Bearer TOKEN'")

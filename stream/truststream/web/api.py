@@ -23,20 +23,28 @@ from truststream.web.moderation import MODERATION
 from truststream.web.openapi import describe
 from truststream.web.parameters import Endpoint, parse
 from truststream.web.questions import QUESTIONS, Question
+from truststream.web.queue import Cases
 from truststream.web.remote import FORWARDED
 from truststream.web.responses import Problem, Refusal, json_response
 from truststream.web.routing import Query, Router
 from truststream.web.writing import PostEvents, Writer
 
 MAX_WAITING = 256
-ENDPOINTS: tuple[type[Endpoint], ...] = (*LOOKUPS, *QUESTIONS, *MODERATION, PostEvents, GetSession)
+ENDPOINTS: tuple[type[Endpoint], ...] = (
+    *LOOKUPS,
+    Cases,
+    *QUESTIONS,
+    *MODERATION,
+    PostEvents,
+    GetSession,
+)
 _BY_PATH = {endpoint.path: endpoint for endpoint in ENDPOINTS}
 _BY_PATH |= {f"{endpoint.path}.csv": endpoint for endpoint in ENDPOINTS if endpoint.rows}
 
 
 class Api:
     def __init__(self, settings: Settings, query: Query, access: Access) -> None:
-        self._access = access
+        self._settings, self._access = settings, access
         self._reader = Reader(settings=settings)
         self._router = Router(query, self._owner_of, access.tokens.forwarding)
         # Threads of their own, so that a slow Redis cannot use up those that the worker needs.
@@ -95,7 +103,9 @@ class Api:
         self._waiting += 1
         try:
             loop = asyncio.get_running_loop()
-            return await loop.run_in_executor(self._threads, lookup.answer, self._reader)
+            return await loop.run_in_executor(
+                self._threads, lookup.answer, self._reader, self._settings
+            )
         except Rejected as error:
             raise Refusal(400, f"bad parameter: {error}") from None
         except UserError as error:

@@ -52,6 +52,12 @@ def install(app: web.Application, settings: Settings, query: Query) -> None:
             text = text.replace('method="post" hidden', 'method="post"')
         return web.Response(text=text, content_type="text/html")
 
+    async def reference(request: web.Request) -> web.Response:
+        return web.Response(text=files["reference.html"], content_type="text/html")
+
+    async def to_reference(request: web.Request) -> web.Response:
+        raise web.HTTPFound("api/")
+
     async def static(request: web.Request) -> web.Response:
         name = request.match_info["name"]
         if name not in files:
@@ -62,5 +68,7 @@ def install(app: web.Application, settings: Settings, query: Query) -> None:
     app.on_response_prepare.append(secure)
     app.on_cleanup.append(api.close)
     app.router.add_get("/", page)
+    app.router.add_get("/api", to_reference)
+    app.router.add_get("/api/", reference)
     app.router.add_get("/static/{name}", static)
     app.router.add_route("*", API + "{path}", api.handle)

@@ -11,6 +11,7 @@ from msgspec import Meta
 
 from truststream.client.feed import stream_id
 from truststream.client.reader import Drop, RankedBy, Reader, Score, Status
+from truststream.settings import Settings
 from truststream.web.parameters import AboutUser, Endpoint, InCommunity, Limit, Offset, UserId
 from truststream.web.responses import Refusal
 from truststream.web.search import find_users
@@ -67,7 +68,7 @@ class DropPage(msgspec.Struct):
 
 
 class Lookup(Endpoint, kw_only=True):
-    def answer(self, reader: Reader) -> object:
+    def answer(self, reader: Reader, settings: Settings) -> object:
         """Blocks. Raises `Refusal`, and whatever the reader raises."""
         raise NotImplementedError
 
@@ -78,16 +79,20 @@ class Communities(Lookup, kw_only=True):
     path = "communities"
     result = Names
 
-    def answer(self, reader: Reader) -> Names:
+    def answer(self, reader: Reader, settings: Settings) -> Names:
         return Names(reader.communities())
 
 
 class CommunityLookup(Lookup, InCommunity, kw_only=True):
-    def answer(self, reader: Reader) -> object:
+    def answer(self, reader: Reader, settings: Settings) -> object:
+        return self.read(*self.open(reader))
+
+    def open(self, reader: Reader) -> tuple[Reader, Status]:
+        """A reader of the community asked about, and its status."""
         reader = reader.community(self.community)
         if (status := reader.status()) is None:
             raise Refusal(404, f"community {self.community} has no scores")
-        return self.read(reader, status)
+        return reader, status
 
     def read(self, reader: Reader, status: Status) -> object:
         raise NotImplementedError

@@ -47,6 +47,18 @@ def test_a_sources_own_echo_is_no_chain():
     assert answer.trust_parts.own_weight > 0
 
 
+@pytest.mark.parametrize("others", [[], ["lone"], ["friend"]])
+def test_a_source_among_many_users_does_not_hit_the_searchs_limit(others):
+    fans = [f"fan{n}" for n in range(2 * chain.MAX_USERS)]
+    pairs = [("ann", "fan0"), ("friend", "pal"), ("pal", "ann"), *itertools.pairwise(fans)]
+    pairs += [pair for fan in fans for pair in (("ann", fan), (fan, "ann"))]
+    votes = [vote("fan9", "ann", -1, item=item) for item in "ab"]
+    votes += [vote(source, target, 1) for source, target in pairs]
+    answer = explain(solved([*map(seed, ["ann", *others]), *votes]), "ann")
+    assert answer.trust_chain.complete and answer.distrust_chain.complete
+    assert users(answer.trust_chain) == (["friend", "pal", "ann"] if "friend" in others else [])
+
+
 def random_graph(number, size, edges):
     random = np.random.default_rng(number)
     pairs = {(a, b) for a, b in random.integers(size, size=(edges, 2)).tolist() if a != b}

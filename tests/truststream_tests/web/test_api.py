@@ -25,6 +25,7 @@ EXAMPLES = {
     "evidence": {"user": "cy"},
     "verdicts": {},
     "sources": {},
+    "summary": {"user": "cy"},
     "session": {},
     "peers": {"user": "ann"},
     "advice": {"user": "ann", "opinion": ["bob=4", "dee=2"]},
