@@ -106,11 +106,11 @@ def test_the_libraries_debug_logs_hold_no_password(secured, prefix, caplog):
     assert len(caplog.records) > 50 and PASSWORD not in caplog.text
 
 
-def test_a_wrong_password_is_one_line_that_says_so(secured, monkeypatch):
+def test_a_wrong_password_is_one_line_that_says_so(secured, redis_server, monkeypatch):
     way = "scram"
     for name, value in variables(secured[way] | {"kafka_password": "wrong-secret"}).items():
         monkeypatch.setenv(name, value)
-    status, _, err = run("seed", "alice")
+    status, _, err = run("seed", "alice", "--redis", redis_server.url)
     assert status == 1 and err.count("\n") == 1
     assert secured[way]["kafka"] in err and "uthentication" in err and "wrong-secret" not in err
 

@@ -4,6 +4,7 @@ import contextlib
 import contextvars
 import io
 from typing import NamedTuple
+from unittest import mock
 
 from truststream.cli.main import main
 
@@ -19,10 +20,11 @@ class _Terminal(io.StringIO):
         return True
 
 
-def run(*arguments: object, terminal: bool = False) -> Result:
-    """With `terminal`, standard output claims to be one."""
+def run(*arguments: object, terminal: bool = False, typed: str | None = None) -> Result:
+    """With `terminal`, standard output claims to be one. With `typed`, standard input does."""
     out, err = _Terminal() if terminal else io.StringIO(), io.StringIO()
-    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+    keys = contextlib.nullcontext() if typed is None else mock.patch("sys.stdin", _Terminal(typed))
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err), keys:
         try:
             contextvars.Context().run(main, [str(argument) for argument in arguments])
         except SystemExit as end:

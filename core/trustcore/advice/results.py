@@ -4,7 +4,10 @@ import msgspec
 
 
 class Pairwise(msgspec.Struct):
-    """How far `source` can trust `target`, and the terms behind it. Null means no record."""
+    """How far `source` can trust `target`, and the terms behind it. Null means no record.
+
+    `trust` here is based on reputation, and is not the trust score: votes play no part in it.
+    """
 
     source: str
     target: str

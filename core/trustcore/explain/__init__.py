@@ -41,4 +41,5 @@ def explain(community: "Community", user: str, limit: int = 10) -> Explanation:
         risk_parts=risk_parts(community, index, limit),
         banned=bool(scores["banned"]),
         case=community.case(user),
+        bottleneck=community.bottleneck or "",
     )

@@ -121,6 +121,8 @@ class Explanation(msgspec.Struct):
     risk_parts: RiskParts | None = None
     banned: bool = False
     case: Case | None = None
+    bottleneck: str = ""
+    """The user through whom all of the community's trust passes, if there is one."""
 
 
 class Neighbour(msgspec.Struct):

@@ -104,8 +104,8 @@ def play_files(run: DemoRun, reader: Reader, loaded: Loaded) -> None:
     if refused := run.refused():
         output.warn(f"the worker refused {refused:,} of {total:,} events, for a size limit")
     for name in loaded.communities:
-        if (status := reader.community(name).status()) and status.open:
-            output.warn_open(name, "--trust USER")
+        if status := reader.community(name).status():
+            output.warn_about_sources(name, status.open, status.bottleneck, "--trust USER")
 
 
 @contextlib.contextmanager

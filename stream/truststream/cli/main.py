@@ -23,8 +23,18 @@ from truststream.errors import UserError
 _HELP = ["--help", "-h"]
 _PANELS = {
     "Run": ("demo", "up", "worker"),
-    "Read scores": ("get", "top", "watch", "status", "explain", "pairwise", "peers", "advise"),
-    "Send events": ("send", "seed", "erase", "dead-letters"),
+    "Read scores": (
+        "get",
+        "top",
+        "cases",
+        "watch",
+        "status",
+        "explain",
+        "pairwise",
+        "peers",
+        "advise",
+    ),
+    "Send events": ("send", "seed", "verdict", "retract", "erase", "dead-letters"),
     "Work without servers": ("score", "spam", "evaluate", "bench"),
 }
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from rich.console import Console
     from rich.table import Table
 
+_NARROWEST_TEXT = 6
 _JOINERS = "\u200c\u200d"  # Part of ordinary spelling in Persian, Indic scripts and emoji.
 
 
@@ -30,6 +31,17 @@ class OutputClosed(Exception):
 
 def is_terminal() -> bool:
     return sys.stdout.isatty()
+
+
+def can_ask() -> bool:
+    """Whether a person is there to answer. With either end piped, it may be a script."""
+    return is_terminal() and sys.stdin is not None and sys.stdin.isatty()
+
+
+def confirm(question: str) -> bool:
+    """Ask on standard error. Anything but a yes is a no."""
+    print(f"{printable(question)} [y/N] ", end="", file=sys.stderr, flush=True)
+    return sys.stdin.readline().strip().lower() in ("y", "yes")
 
 
 def console(*, stderr: bool = False) -> "Console":
@@ -48,6 +60,11 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() or c in _JOINERS else ascii(c)[1:-1] for c in text)
+
+
+def date(seconds: float) -> str:
+    """The UTC day of a time in epoch seconds."""
+    return timestamp(seconds).partition("T")[0]
 
 
 def write(text: str) -> None:
@@ -78,12 +95,29 @@ def warn(message: str) -> None:
 
 def warn_open(community: str, remedy: str | None = None) -> None:
     """Say that a community has no source of trust, and how to give it one."""
-    flag = "" if community == "default" else f" --community={community}"
-    remedy = remedy or f"`truststream seed USER{flag}`"
     warn(
         f"community {community} is open: it has no source of trust, so fake accounts carry "
-        f"weight. Name one with {remedy}."
+        f"weight. Name one with {remedy or _seed_command(community)}."
     )
+
+
+def warn_about_sources(
+    community: str, is_open: bool, bottleneck: str | None, remedy: str | None = None
+) -> None:
+    """Say so if a community has no source of trust, or if all its trust passes through one user."""
+    if is_open:
+        warn_open(community, remedy)
+    elif bottleneck:
+        warn(
+            f"all trust in community {community} passes through {bottleneck}, so complaints count "
+            "as one witness and open no case, unless a source complains too. Name more sources "
+            f"with {remedy or _seed_command(community)}."
+        )
+
+
+def _seed_command(community: str) -> str:
+    flag = "" if community == "default" else f" --community={community}"
+    return f"`truststream seed USER{flag}`"
 
 
 def cell(value: object, digits: int = 3) -> str:
@@ -147,11 +181,39 @@ def emit(
     if as_json:
         emit_json([dict(zip(columns, row, strict=True)) for row in rows])
     elif is_terminal():
-        console().print(table(columns, rows, title=title, digits=digits))
+        screen, rows = console(), list(rows)
+        for number, part in enumerate(_parts_that_fit(columns, rows, digits, screen.width)):
+            if number:
+                say()
+            cells = ([row[at] for at in part] for row in rows)
+            heading = None if number else title
+            screen.print(table([columns[at] for at in part], cells, title=heading, digits=digits))
     else:
         lines = map(csv_line, itertools.chain([columns], rows))
         while chunk := "".join(itertools.islice(lines, 4096)):
             write(chunk)
+
+
+def _parts_that_fit(
+    columns: Sequence[str], rows: Sequence[Sequence[object]], digits: int, width: int
+) -> list[list[int]]:
+    """The columns of each table. Numbers cannot wrap, so too many are split over several tables.
+
+    Each starts with the first column.
+    """
+
+    def needs(at: int) -> int:
+        if not any(isinstance(row[at], numbers.Real) for row in rows):
+            return _NARROWEST_TEXT + 2
+        texts = [*columns[at].split("_"), *(cell(row[at], digits) for row in rows)]
+        return max(map(len, texts)) + 2
+
+    widths, parts = list(map(needs, range(len(columns)))), [[0]]
+    for at in range(1, len(columns)):
+        if len(parts[-1]) > 1 and sum(widths[n] for n in (*parts[-1], at)) - 2 > width:
+            parts.append([0])
+        parts[-1].append(at)
+    return parts
 
 
 def emit_json(value: object, *, one_line: bool = False) -> None:

@@ -1,19 +1,30 @@
 """What the commands that read scores have in common.
 
-`get`, `top`, `status` and `watch` open their `Reader` here, and share its warnings and columns. It
-only reads Redis.
+`get`, `top`, `cases`, `status` and `watch` open their `Reader` here, and share its warnings and
+columns. It only reads Redis.
 """
 
+import logging
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from trustcore.scores import fields_of
 from trustcore.settings import CommunitySettings
 from truststream.cli import options, output
-from truststream.client.records import Drop, Score, Status
+from truststream.client.records import Case, Drop, Score, Status
 
 if TYPE_CHECKING:
+    from trustcore import results
     from truststream.client.reader import Reader
+
+# The commands say in their own words that a community has no scores.
+logging.getLogger("truststream.client.reader").addHandler(logging.NullHandler())
+
+_NEEDS_WIDTH = {
+    **dict.fromkeys(("rated_reputation", "rating_reputation", "history"), 100),
+    **dict.fromkeys(("against", "support"), 120),
+}
+"""A narrower terminal leaves these out: the ids need the room more."""
 
 
 def open_reader(redis: str | None, prefix: str | None, community: str) -> "Reader":
@@ -31,12 +42,12 @@ def no_scores(reader: "Reader") -> str:
 
 
 def checked_status(reader: "Reader") -> Status | None:
-    """The community's status, with a warning if it has no scores or no source of trust."""
+    """The community's status, with a warning if it has no scores or too few sources of trust."""
     status = reader.status()
     if status is None:
         output.warn(no_scores(reader))
-    elif status.open:
-        output.warn_open(reader.name)
+    else:
+        output.warn_about_sources(reader.name, status.open, status.bottleneck)
     return status
 
 
@@ -48,11 +59,18 @@ def emit_scores(scores: Sequence[tuple[str, Score | None]], *, as_json: bool) ->
     fields = [field for field in fields if field in usual or field in given]
     if output.is_terminal() and not as_json:
         fields.remove("window")
-        if output.console().width < 100:  # The ids need room more than reputation's parts do.
-            parts = ("rated_reputation", "rating_reputation", "history")
-            fields = [field for field in fields if field not in parts]
+        if not any(score and score.banned for _, score in scores):
+            fields.remove("banned")
+        width = output.console().width
+        fields = [field for field in fields if width >= _NEEDS_WIDTH.get(field, 0)]
     rows = [[user, *(getattr(score, field, None) for field in fields)] for user, score in scores]
     output.emit(["user", *fields], rows, as_json=as_json)
+
+
+def describe_case(case: "Case | results.Case") -> str:
+    what = "a burst of complaints" if case.kind == "burst" else case.kind
+    witnesses = f"{case.witnesses} independent witness{'' if case.witnesses == 1 else 'es'}"
+    return f"{case.user} has a case: {what}, with {witnesses} and a risk of {case.risk:.3f}."
 
 
 def describe_drop(drop: Drop) -> str:

@@ -44,13 +44,12 @@ _FIRST_SLICE, _LARGEST_SLICE = 256, 4096
 class Queries(KeyReader):
     def status(self) -> Steps[Status | None]:
         """None until the community's first scores are published."""
-        (fields,) = yield from self.read(lambda it: it.hgetall(self.keys.status), warn=False)
-        return self.parse(Status, fields, community=self.community) if fields else None
+        return self._status(warn=True)
 
     def wait_for(self, events: int, timeout: float = 60.0) -> Steps[Status]:
         """Wait until the scores reflect this many events. Raises `TimeoutError`."""
         deadline = time.monotonic() + timeout
-        while not (status := (yield from self.status())) or status.events < events:
+        while not (status := (yield from self._status(warn=False))) or status.events < events:
             if time.monotonic() >= deadline:
                 hint = "" if status else f". It has no scores. {(yield from self.hint())}"
                 raise TimeoutError(
@@ -162,6 +161,10 @@ class Queries(KeyReader):
     ) -> Steps[Cursor[CaseChange]]:
         """Follow the cases that open and close, as `changes` follows changes."""
         return Cursor(self, self.keys.case_log, CaseChange, timeout).start(after)
+
+    def _status(self, *, warn: bool) -> Steps[Status | None]:
+        (fields,) = yield from self.read(lambda it: it.hgetall(self.keys.status), warn=warn)
+        return self.parse(Status, fields, community=self.community) if fields else None
 
     def _ranking(self, by: str) -> str:
         if by not in get_args(RankedBy):

@@ -1,12 +1,15 @@
-"""`seed`, `erase` and `dead-letters`."""
+"""`seed`, `verdict`, `retract`, `erase` and `dead-letters`."""
 
 import csv
 import json
 
+import msgspec
 import pytest
 
 from tests.support.cli import run
 from tests.support.intake import Pipeline, vote
+from tests.support.published import Published
+from tests.support.servers import free_port
 from trustcore import events
 from truststream.config import load_settings
 from truststream.dead_letters.letter import refusal
@@ -16,7 +19,9 @@ THEN = 1_700_000_000
 
 
 @pytest.fixture
-def pipeline(embedded_kafka, prefix):
+def pipeline(embedded_kafka, redis_server, prefix, monkeypatch):
+    monkeypatch.setenv("TRUSTSTREAM_REDIS", redis_server.url)
+    Published(redis_server.client(), prefix).user("known", 0.5)
     with Pipeline(embedded_kafka.address, prefix) as pipeline:
         yield pipeline
 
@@ -26,23 +31,29 @@ def command(pipeline, *arguments, **options):
     return run(*arguments, *servers, **options)
 
 
+def sent_to(pipeline, channel):
+    return [json.loads(it.value) for it in pipeline.cluster.read(pipeline.topics.input(channel))]
+
+
 def test_seed_and_erase_send_one_event_for_each_user(pipeline):
     for arguments in [
         ("seed", "a", "b", "a"),
         ("seed", "--distrust", "c"),
         ("seed", "d", "--weight=-2", "--community", "forum"),
         ("seed", "set", "suggest"),
+        ("seed", "set", "list"),
         ("seed", "a", "--remove"),
         ("erase", "b"),
     ]:
         assert command(pipeline, *arguments).status == 0
-    sent = [json.loads(it.value) for it in pipeline.cluster.read(pipeline.topics.input("admin"))]
+    sent = sent_to(pipeline, "admin")
     assert [(it["type"], it["community"], it["user"], it.get("weight")) for it in sent] == [
         ("seed", "default", "a", 1),
         ("seed", "default", "b", 1),
         ("seed", "default", "c", -0.5),
         ("seed", "forum", "d", -2),
         ("seed", "default", "suggest", 1),
+        ("seed", "default", "list", 1),
         ("seed", "default", "a", 0),
         ("erase", "default", "b", None),
     ]
@@ -53,6 +64,11 @@ def test_seed_and_erase_send_one_event_for_each_user(pipeline):
     [
         (("seed", "a", "--remove", "--distrust"), "only one of"),
         (("seed", "a", "--weight", "nan"), "weight must be finite"),
+        (("verdict", "a", "ban"), "banned, unbanned"),
+        (("retract", "a"), "--source and --review-id, or else --item"),
+        (("retract", "a", "--source=b", "--item=1"), "or else --item"),
+        (("retract", "a", "--source=b", "--review-id=1", "--all-votes"), "or else --item"),
+        (("retract", "a", "--item="), "item"),
         (("erase", "a", ""), "user is empty"),
         (("dead-letters", "resend", "--fixes", __file__), "line 1"),
     ],
@@ -60,7 +76,53 @@ def test_seed_and_erase_send_one_event_for_each_user(pipeline):
 def test_bad_arguments_send_nothing(pipeline, arguments, message):
     status, _, err = command(pipeline, *arguments)
     assert status == 2 and message in err
-    assert list(pipeline.cluster.read(pipeline.topics.input("admin"))) == []
+    assert sent_to(pipeline, "admin") == sent_to(pipeline, "ratings") == []
+
+
+def test_verdicts_and_retractions_reach_the_journal(pipeline, monkeypatch):
+    monkeypatch.setenv("TRUSTSTREAM_BY", "risk")  # For `top`.
+    for arguments in [
+        ("verdict", "known", "banned", "--reason", "=spam\nagain", "--by", "mo"),
+        ("verdict", "known", "unbanned"),
+        ("retract", "known", "--source", "a", "--review-id", "7"),
+        ("retract", "known", "--item", "post"),
+        ("retract", "known", "--item", "other", "--all-votes"),
+    ]:
+        assert command(pipeline, *arguments).status == 0
+    pipeline.drain()
+    folded = [msgspec.structs.replace(it, time=0, id="") for it in pipeline.events()["default"]]
+    assert sorted(folded, key=lambda event: event.type) == [
+        events.retract_review("a", "known", "7"),
+        events.retract_item("known", "post"),
+        events.retract_item("known", "other", all_votes=True),
+        events.verdict("known", "banned", by="mo", reason="=spam\nagain"),
+        events.verdict("known", "unbanned"),
+    ]
+
+
+@pytest.mark.parametrize("words", ["seed {}", "verdict {} banned", "retract {} --item=1"])
+def test_a_person_is_asked_about_an_unknown_user_and_a_script_is_warned(pipeline, words):
+    def attempt(user, *more, **how):
+        def count():
+            return len(sent_to(pipeline, "admin") + sent_to(pipeline, "ratings"))
+
+        before = count()
+        status, _, err = command(pipeline, *words.format(user).split(), *more, **how)
+        return status, count() - before, "has seen knwon" in err, "[y/N]" in err
+
+    assert attempt("known", terminal=True, typed="") == (0, 1, False, False)
+    assert attempt("knwon", terminal=True, typed="\n") == (2, 0, True, True)
+    assert attempt("knwon", terminal=True, typed="y\n") == (0, 1, True, True)
+    assert attempt("knwon", "--yes", terminal=True, typed="") == (0, 1, True, False)
+    assert attempt("knwon", typed="") == (0, 1, True, False)
+    assert attempt("knwon", terminal=True) == (0, 1, True, False)
+
+
+def test_an_unreachable_redis_stops_no_event(pipeline):
+    address = f"127.0.0.1:{free_port()}"
+    done = command(pipeline, "seed", "a", "--redis", f"redis://{address}", terminal=True, typed="")
+    assert (done.status, len(sent_to(pipeline, "admin"))) == (0, 1)
+    assert "not checked" in done.err and address in done.err
 
 
 def test_seed_suggest_is_a_command_and_not_a_user():

@@ -46,11 +46,13 @@ def test_json_keeps_ids_exact_and_gives_null_for_an_unknown_user(store):
 
 
 @pytest.mark.parametrize(
-    "command", [["top"], ["get", HOSTILE], ["watch", "--drops", "--after", "0", "--count", "1"]]
+    "command",
+    [["top"], ["get", HOSTILE], ["cases"], ["watch", "--drops", "--after", "0", "--count", "1"]],
 )
 def test_a_terminal_shows_markup_and_control_characters_in_an_id_as_text(store, command):
     store.user(HOSTILE, 0.1)
     store.drop(HOSTILE)
+    store.cases((HOSTILE, "burst", 0.5))
     out = run(*command, terminal=True).out
     assert r"[red]x\x1b[2J:smile:" in out
     assert "\x1b[2J" not in out
@@ -63,9 +65,53 @@ def test_bottom_limit_and_by_choose_the_rows(store):
     assert rows(run("top", "--by", "social_trust").out)[0]["social_trust"] == "3.0"
 
 
-@pytest.mark.parametrize("command", [["get", "good"], ["top"], ["status"], ["watch", "--idle", 0]])
-def test_an_open_community_is_called_open_on_standard_error(store, command):
+def test_risk_ranks_users_and_a_terminal_shows_a_ban_and_a_case(store):
+    assert "upgrade the workers" in run("top", "--by", "risk").err
+    store.user("calm", 0.5, risk=0.1, against=0, support=1, banned=0)
+    store.user("cheat", -1, risk=1, against=2, support=0, banned=1)
+    store.cases(("calm", "complaints", 0.5))
+    listed = rows(run("top", "--by", "risk").out)
+    assert [(r["user"], r["risk"], r["banned"]) for r in listed] == [
+        ("cheat", "1.0", "1"),
+        ("calm", "0.1", "0"),
+    ]
+    assert "banned" in run("get", "cheat", terminal=True).out
+    _, out, err = run("get", "calm", terminal=True)
+    assert "banned" not in out
+    assert "calm has a case: complaints, with 2 independent witnesses" in err
+
+
+def test_cases_come_from_redis_worst_first(store):
+    assert run("cases").out == "user,kind,witnesses,risk\n"
+    assert run("cases", terminal=True).out == "No case stands.\n"
+    store.cases(("b", "complaints", 0.5), ("=a", "burst", 0.25), ("c", "complaints", 0.75))
+    assert run("cases").out.splitlines()[1:] == [
+        "c,complaints,2,0.75",
+        "b,complaints,2,0.5",
+        "'=a,burst,2,0.25",
+    ]
+    assert json.loads(run("cases", "--only", "burst", "-n", 1, "--json").out) == [
+        {"user": "=a", "kind": "burst", "witnesses": 2, "risk": 0.25, "opened": 5}
+    ]
+    assert "1970-01-01" in run("cases", terminal=True).out
+
+
+def test_watch_follows_the_case_log(store):
+    store.log_case("a")
+    store.log_case("a", "closed")
+    watch = ["watch", "--cases", "--after", 0, "--idle", 0]
+    assert [r["change"] for r in rows(run(*watch).out)] == ["opened", "closed"]
+    assert "a: case closed (complaints)" in run(*watch, terminal=True).out
+    assert run(*watch, "--drops").status == 2
+
+
+@pytest.mark.parametrize(
+    "command", [["get", "good"], ["top"], ["cases"], ["status"], ["watch", "--idle", 0]]
+)
+def test_too_few_sources_are_called_that_on_standard_error(store, command):
     assert run(*command).err == ""
+    store.status(bottleneck="hub")
+    assert "passes through hub" in run(*command).err
     store.status(open=1)
     assert "no source of trust" in run(*command).err
 
@@ -74,6 +120,11 @@ def test_a_misspelt_community_is_answered_with_those_that_exist(store):
     status, out, err = run("status", "-c", "defualt", "--json")
     assert (status, json.loads(out)["events"]) == (0, None)
     assert "no scores yet. These have: default" in err
+
+
+def test_a_misspelt_community_gets_one_warning_and_not_the_readers_too(store):
+    done = subprocess.run([*TRUSTSTREAM, "get", "good", "-c", "defualt"], **PIPES)
+    assert done.stderr.count("no scores") == 1
 
 
 def test_status_prints_each_form_and_waits(store):

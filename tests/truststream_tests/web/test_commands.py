@@ -18,6 +18,7 @@ RATINGS = [
 ]
 QUESTIONS = [
     ["explain", "bob"],
+    ["seed", "list"],
     ["pairwise", "ann", "bob"],
     ["peers", "ann", "--limit", "1"],
     ["advise", "ann", "--about", "troll"],
@@ -28,7 +29,9 @@ QUESTIONS = [
 @pytest.fixture
 def from_file(tmp_path):
     path = tmp_path / "ratings.jsonl"
-    rows = [{"type": "rating", "source": a, "target": b, "value": v} for a, b, v in RATINGS]
+    rows = [
+        {"type": "rating", "source": a, "target": b, "value": v, "time": 5} for a, b, v in RATINGS
+    ]
     path.write_text("\n".join(map(json.dumps, rows)))
     return [path, "--trust", "ann"]
 
@@ -36,7 +39,7 @@ def from_file(tmp_path):
 @pytest.fixture
 def live(start_site, monkeypatch):
     site = start_site(api_token="secret")
-    site.feed([seed("ann"), *(rating(*row) for row in RATINGS)], community="shop")
+    site.feed([seed("ann"), *(rating(*row, time=5) for row in RATINGS)], community="shop")
     monkeypatch.setenv("TRUSTSTREAM_API_TOKEN", "secret")
     return ["--redis", site.settings.redis, "--prefix", site.settings.prefix, "--community", "shop"]
 
@@ -46,6 +49,14 @@ def test_a_worker_and_a_file_give_the_same_answer(question, live, from_file):
     asked, read = run(*question, *live, "--json"), run(*question, *from_file, "--json")
     assert (asked.status, read.status) == (0, 0), asked.err + read.err
     assert json.loads(asked.out) == json.loads(read.out)
+
+
+def test_seed_list_pages_through_the_sources_with_distrust_last(from_file):
+    listing = ["seed", "list", *from_file, "--distrust", "troll"]
+    listed = csv.DictReader(io.StringIO(run(*listing).out))
+    assert [(row["user"], row["weight"]) for row in listed] == [("ann", "1.0"), ("troll", "-0.5")]
+    assert "--offset 1" in run(*listing, "--limit", 1).err
+    assert json.loads(run(*listing, "--offset", 1, "--json").out)[0]["user"] == "troll"
 
 
 def test_a_terminal_gets_every_part_of_an_explanation(from_file):

@@ -30,10 +30,11 @@ def pairwise(
     prefix: options.Prefix = None,
     as_json: options.Json = False,
 ) -> None:
-    """Show how far one user can trust another.
+    """Show one user's view of another, based on reputation.
 
     Blends their own interactions and ratings with the target's reputation, and shows how alike
-    their profiles are. With no FILE it asks the running worker.
+    their profiles are. It is not the trust score: votes and the sources of trust play no part, so
+    a downvoted user can read 0.5. With no FILE it asks the running worker.
 
     Example: `truststream pairwise alice bob`
     """
@@ -42,10 +43,17 @@ def pairwise(
 
     given: dict[str, object] = {"source": source, "target": target}
     answer = ask(Pairwise, given, files, file_options, url, redis, prefix)
+    columns = list(answer.__struct_fields__)
+    if output.is_terminal() and not as_json:
+        columns[columns.index("trust")] = "pairwise"
     if as_json:
         output.emit_json(answer)
     else:
-        _emit(type(answer), [answer])
+        output.emit(columns, [msgspec.structs.astuple(answer)])
+    output.note(
+        "This figure is based on reputation, and is not the trust score: votes play no part, and "
+        "fake accounts can raise it. `get` and `explain` show trust."
+    )
 
 
 @with_file_options

@@ -5,8 +5,7 @@ It only writes to the admin topic. The community's owner then removes the users.
 
 import typer
 
-from truststream.cli import options, output
-from truststream.cli.admin import Users, send_for_each
+from truststream.cli import admin, options, output
 
 
 def register(app: typer.Typer) -> None:
@@ -14,7 +13,7 @@ def register(app: typer.Typer) -> None:
 
 
 def erase(
-    users: Users,
+    users: admin.Users,
     community: options.Community = "default",
     kafka: options.Kafka = None,
     prefix: options.Prefix = None,
@@ -26,7 +25,7 @@ def erase(
     records: docs/guarantees.md says how to purge those.
     """
     settings = options.get_settings(kafka=kafka, prefix=prefix)
-    send_for_each(settings, community, users, type="erase")
+    admin.send(settings, community, admin.for_each(users, type="erase"))
     for user in dict.fromkeys(users):
         output.say(f"Sent: erase {user} from community {community}.")
     output.note("Ids must match exactly, and a mistyped one erases nobody: check with `get`.")

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from truststream.cli import options, output
+from truststream.cli import options, output, reading
 from truststream.cli.file_options import FileOptions, OptionalFiles, with_file_options
 
 if TYPE_CHECKING:
-    from trustcore.explain.results import Chain, Explanation, TrustParts
+    from trustcore.explain.results import Chain, Explanation, RiskParts, TrustParts
 
 User = Annotated[str, typer.Argument(metavar="USER", help="The user's id.")]
 Url = Annotated[
@@ -49,8 +49,9 @@ def explain(
     """Show why a user has their scores.
 
     Lists whose opinions raise and lower their trust, which of their own votes cost a penalty, the
-    strongest chain from a source of trust, and the parts of their reputation. With no FILE it
-    asks the running worker. Piped, it prints JSON.
+    strongest chain from a source of trust, the parts of their reputation, whose voices make up
+    their risk, and their case or ban. With no FILE it asks the running worker. Piped, it prints
+    JSON.
 
     Example: `truststream explain bob ratings.csv --trust alice`
     """
@@ -58,8 +59,9 @@ def explain(
     from truststream.web.questions import Explain
 
     answer = ask(Explain, {"user": user, "limit": limit}, files, file_options, url, redis, prefix)
-    if answer.open and not files:
-        output.warn_open(file_options.community or "default")
+    if not files:
+        name = file_options.community or "default"
+        output.warn_about_sources(name, answer.open, answer.bottleneck)
     if as_json or not output.is_terminal():
         output.emit_json(answer)
     else:
@@ -67,6 +69,12 @@ def explain(
 
 
 def _show(answer: "Explanation") -> None:
+    if answer.banned:
+        output.say(f"{answer.user} is banned: their votes and ratings do not count.")
+    if answer.case:
+        output.say(reading.describe_case(answer.case))
+    if answer.banned or answer.case:
+        output.say()
     parts = answer.trust_parts
     output.emit(
         ["part", "user", "their_trust", "opinion", "amount"],
@@ -92,6 +100,31 @@ def _show(answer: "Explanation") -> None:
         [*rows, ["= reputation", "", "", answer.reputation]],
         title=f"Ratings: {answer.ratings_received:,} received, {answer.ratings_given:,} given",
     )
+    if answer.risk is not None and answer.risk_parts:  # An earlier release's worker has none.
+        output.say()
+        _show_risk(answer.risk, answer.risk_parts, banned=answer.banned)
+
+
+def _show_risk(risk: float, parts: "RiskParts", *, banned: bool) -> None:
+    title = f"Risk {risk:.3f}{', by the ban' if banned else ''}"
+    rows: list[list[object]] = []
+    for side, voices in (("against", parts.against), ("support", parts.support)):
+        for voice in voices.largest:
+            dates = " to ".join(dict.fromkeys(map(output.date, (voice.first, voice.last))))
+            rows.append([side, voice.user, voice.records, dates, voice.say, voice.amount])
+        if voices.others:
+            rows.append([f"{voices.others:,} more", "", "", "", "", voices.others_amount])
+        if voices.largest:
+            rows.append([f"= {side}", "", "", "", "", voices.total])
+    if rows:
+        output.emit(["voice", "user", "records", "dated", "say", "amount"], rows, title=title)
+    else:
+        output.say(f"{title}: nobody with a say has rated them or voted on them.")
+    if parts.against.unheard or parts.support.unheard:
+        output.say(
+            f"Users who have no say: {parts.against.unheard:,} against, "
+            f"{parts.support.unheard:,} in support."
+        )
 
 
 def _trust_rows(parts: "TrustParts") -> list[list[object]]:
@@ -111,6 +144,8 @@ def _trust_rows(parts: "TrustParts") -> list[list[object]]:
             rows.append([f"{label} {terms.others:,} more", "", "", "", terms.others_amount])
     if abs(parts.rounding) >= 0.0005:
         rows.append(["rounding", "", "", "", parts.rounding])
+    if parts.ban:
+        rows.append(["is banned", "", "", "", parts.ban])
     return rows
 
 

@@ -20,8 +20,8 @@ def get(
 ) -> None:
     """Show users' scores.
 
-    Trust runs from -1 to 1, and confidence and reputation from 0 to 1. A user whom no event has
-    named has empty fields: unknown is not zero.
+    Trust runs from -1 to 1, and confidence, reputation and risk from 0 to 1. A user whom no event
+    has named has empty fields: unknown is not zero.
 
     Example: `truststream get alice bob --json`
     """
@@ -30,4 +30,7 @@ def get(
         if reading.checked_status(reader):
             for user in (user for user, score in scores.items() if score is None):
                 output.warn(f"community {community} has no user {user}")
+        cases = [reader.case(user) for user in scores] if output.is_terminal() else []
     reading.emit_scores(list(scores.items()), as_json=as_json)
+    for case in filter(None, cases):
+        output.note(reading.describe_case(case))

@@ -3,11 +3,14 @@
 It uses the same `Community` as the worker, and no servers.
 """
 
+from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from trustcore.evaluation.methods import METHODS, check_method, rank
+from trustcore.scores import declared
 from truststream.cli import options, output
 from truststream.cli.file_options import FileOptions, Files, solved_community, with_file_options
 from truststream.cli.ranking import Rows, show_ranking, significant
@@ -16,7 +19,13 @@ from truststream.errors import UserError
 if TYPE_CHECKING:
     from trustcore.community import Community
 
+Tolerance = Annotated[
+    float | None,
+    typer.Option(metavar="X", help="The largest error in trust.", show_default="0.002"),
+]
+
 _DIGITS = 6
+_USUAL_COLUMNS = 6
 
 
 def register(app: typer.Typer) -> None:
@@ -27,9 +36,10 @@ def register(app: typer.Typer) -> None:
 def score(
     files: Files,
     file_options: FileOptions,
-    tolerance: Annotated[
-        float | None,
-        typer.Option(metavar="X", help="The largest error in trust.", show_default="0.002"),
+    tolerance: Tolerance = None,
+    fields: Annotated[
+        str | None,
+        typer.Option(metavar="NAMES", help="The scores to print: `all`, or as in `risk,trust`."),
     ] = None,
     method: Annotated[
         str | None,
@@ -44,37 +54,65 @@ def score(
 
     Example: `truststream score ratings.csv --scale=1:5 --trust alice`
     """
+    names = _field_names(fields)
     if method is not None:
+        if fields is not None:
+            raise UserError("--method prints one score of its own, so it takes no --fields")
         try:
             check_method(method)
         except ValueError as error:
             raise UserError(str(error)) from None
-    settings = options.get_settings(tolerance=tolerance)
-    name, community = solved_community(files, file_options, settings, tolerance=tolerance)
-    if community.open:
-        output.warn_open(name, "--trust USER")
+    community = scored_community(files, file_options, tolerance)
     if method is None:
-        columns = list(community.fields[:6])
+        columns = names or list(community.fields[: None if fields else _USUAL_COLUMNS])
         rows = _published(community, columns)
     else:
         columns = ["score"]
         rows = _by_method(community, method)
-    rows.sort(key=lambda row: (-row[1][0], row[0]))
-    show_ranking(
-        ["user", *columns],
-        [(user, *values) for user, values in rows],
-        limit,
-        as_json=as_json,
-        digits=3 if method is None else _DIGITS,
-    )
+    digits = 3 if method is None else _DIGITS
+    show_ranking(["user", *columns], rows, limit, as_json=as_json, digits=digits)
 
 
-def _published(community: "Community", columns: list[str]) -> list[tuple[str, list[float]]]:
-    scores = community.scores()[:, : len(columns)].round(_DIGITS) + 0.0
-    return [row for row in zip(community.names, scores.tolist(), strict=True) if row[0]]
+def scored_community(
+    files: Sequence[Path], file_options: FileOptions, tolerance: float | None
+) -> "Community":
+    """The files' community, solved, with a warning if it has too few sources of trust."""
+    settings = options.get_settings(tolerance=tolerance)
+    name, community = solved_community(files, file_options, settings, tolerance=tolerance)
+    output.warn_about_sources(name, community.open, community.bottleneck, "--trust USER")
+    return community
 
 
-def _by_method(community: "Community", method: str) -> list[tuple[str, list[float]]]:
-    scores = rank(method, community, output.warn).tolist()
-    pairs = zip(community.names, scores, strict=True)
-    return [(user, [significant(value)]) for user, value in pairs if user]
+def _field_names(fields: str | None) -> list[str]:
+    """The scores that `--fields` picks by name, if it does."""
+    if fields in (None, "all"):
+        return []
+    names = list(dict.fromkeys(name.strip() for name in str(fields).split(",")))
+    for name in names:
+        if name not in declared():
+            raise UserError(
+                f"--fields takes all, or some of {','.join(declared())}, and not {name!r}"
+            )
+    return names
+
+
+def _published(community: "Community", columns: list[str]) -> list[tuple[object, ...]]:
+    def values(name: str) -> list[float]:
+        if name not in community.fields:
+            raise UserError(f"this community has no {name}: it is turned off in its settings")
+        column = community.column(name).astype(float).round(_DIGITS) + 0.0
+        listed: list[float] = (column.astype(int) if declared()[name].whole else column).tolist()
+        return listed
+
+    return _ranked(community.names, values("trust"), *map(values, columns))
+
+
+def _by_method(community: "Community", method: str) -> list[tuple[object, ...]]:
+    scores = [significant(value) for value in rank(method, community, output.warn).tolist()]
+    return _ranked(community.names, scores, scores)
+
+
+def _ranked(names: list[str], by: list[float], *columns: list[float]) -> list[tuple[object, ...]]:
+    """A row for each user who has not been erased, from the highest of `by` down."""
+    rows = zip([-value for value in by], names, *columns, strict=True)
+    return [row[1:] for row in sorted(rows) if row[1]]

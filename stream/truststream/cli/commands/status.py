@@ -59,8 +59,12 @@ def status(
         for record in records:
             record |= {k: output.timestamp(record[k]) for k in ("updated", "clock") if record[k]}
         if not every:
-            lines = [f"{field:<10} {output.cell(records[0][field])}\n" for field in fields]
+            width = max(map(len, fields))
+            lines = [
+                f"{k:<{width}} {output.cell(None if v == '' else v)}\n"
+                for k, v in records[0].items()
+            ]
             output.write("".join(lines))
             return
-        fields = ("community", "events", "users", "open", "updated", "owner")
+        fields = ("community", "events", "users", "cases", "open", "updated", "owner")
     output.emit(fields, [[record[field] for field in fields] for record in records])

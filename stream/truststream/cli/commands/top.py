@@ -9,6 +9,8 @@ from truststream.cli import options, reading
 from truststream.client.records import RankedBy
 from truststream.errors import UserError
 
+_UPGRADE = "an earlier release published its scores, so upgrade the workers"
+
 
 def register(app: typer.Typer) -> None:
     app.command()(top)
@@ -30,13 +32,12 @@ def top(
 ) -> None:
     """Show the highest scores, or the lowest.
 
-    Example: `truststream top --bottom --by reputation -n 20`
+    Example: `truststream top --by risk -n 20`
     """
     with reading.open_reader(redis, prefix, community) as reader:
         scores = (reader.bottom if bottom else reader.top)(limit, by=by, offset=offset)
-        if by == "social_trust" and reader.top(1) and not reader.top(1, by=by):
-            raise UserError(
-                f"community {community} has no social_trust: turn on social.enabled in its settings"
-            )
+        if not scores and reader.top(1) and not reader.top(1, by=by):
+            remedy = "turn on social.enabled in its settings" if by == "social_trust" else _UPGRADE
+            raise UserError(f"community {community} has no {by}: {remedy}")
         reading.checked_status(reader)
     reading.emit_scores([(score.user, score) for score in scores], as_json=as_json)
