@@ -35,6 +35,8 @@ class Update(NamedTuple):
 
 
 class _Tables(NamedTuple):
+    """A block as kernels take it, with a column for each score."""
+
     current: Array
     published: Array
     steps: Array
@@ -112,10 +114,14 @@ class Block:
         self.steps = np.array(multiples).T.copy() * max(settings.min_change, 1e-300)
         """By score: the absolute and the relative move from which it is written again."""
         self._users = 0
+        self.grow(0)
 
     def grow(self, users: int) -> None:
         self.current, self.published = grown(self.current, users), grown(self.published, users)
         self.stale = bits.widened(self.stale, users)
+        self.tables = _Tables(
+            _matrix(self.current), _matrix(self.published), self.steps, self.stale
+        )
         if any(self.newcomer):  # Pages of zeros take no memory.
             self.current[self._users : users] = self.published[self._users : users] = self.newcomer
         bits.add_range(self.stale, self._users, users)
@@ -153,7 +159,7 @@ class ScoreTable:
 
     def rows(self, users: Array | slice | Sequence[int]) -> Array:
         """A copy of the users' current scores."""
-        return np.hstack([_matrix(b.current)[: self._users][users] for b in self.blocks.values()])
+        return np.hstack([b.tables.current[: self._users][users] for b in self.blocks.values()])
 
     def column(self, name: str) -> Array:
         """A view of one current score of every user."""
@@ -164,11 +170,8 @@ class ScoreTable:
         self.behind = False
         for bit, block in self._by_bit.items():
             if len(stale := bits.drain(block.stale)):
-                tables = _Tables(
-                    _matrix(block.current), _matrix(block.published), block.steps, block.stale
-                )
                 room = len(stale) if block.group.announced else MOST_SMALL_MOVES
-                self.behind |= _compare(stale, tables, self._states, bit, self._due, room) < 0
+                self.behind |= _compare(stale, block.tables, self._states, bit, self._due, room) < 0
         users = bits.drain(self._due)
         users = users[alive[users]]
         previous = np.column_stack([self._published(name)[users] for name in WATCHED])
@@ -178,7 +181,7 @@ class ScoreTable:
         _choose(users, self._states, announced, groups)
         for bit, block in self._by_bit.items():
             first = self.fields.index(block.group.scores[0].name)
-            _copy_out(update, _matrix(block.current), _matrix(block.published), bit, first)
+            _copy_out(update, block.tables.current, block.tables.published, bit, first)
         return update
 
     def forget_published(self) -> None:
@@ -192,7 +195,7 @@ class ScoreTable:
         stored = np.zeros(len(users), np.uint16)
         for bit, block in self._by_bit.items():
             own = values[:, [self.fields.index(score.name) for score in block.group.scores]]
-            known, published = np.isfinite(own), _matrix(block.published)
+            known, published = np.isfinite(own), block.tables.published
             published[users] = np.where(known, own, published[users])
             stored[known.all(axis=1)] |= bit
         self._states["stored"][users] = stored

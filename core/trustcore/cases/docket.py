@@ -94,16 +94,28 @@ class Docket:
         return bool(self._unsent)
 
     def note_solve(self) -> None:
-        """Call after each update of risk. The urgent users with the highest risk go first."""
+        """Call after each update of risk."""
         self._round_due = True
-        if len(accused := bits.drain(self._risk.sums.accused)):
-            urgent = self._candidates(np.union1d(self._urgent, accused))
-            self._urgent = urgent[np.argsort(-self._scores.current["risk"][urgent], kind="stable")]
 
-    def review(self, clock: float, budget: int, *, urgent_only: bool = False) -> None:
+    def review_accused(self, clock: float, budget: int) -> int:
+        """Examine those who were just accused. Returns what is left of a budget of edges to read.
+
+        Users with no case go first, and among them those with the highest risk. Whoever the budget
+        does not reach is first in the next `review`.
+        """
+        accused = self._candidates(bits.drain(self._risk.sums.accused))
+        if len(accused) > 1:
+            has_case = np.fromiter(map(self._standing.__contains__, accused.tolist()), np.bool_)
+            accused = accused[np.lexsort((-self._scores.current["risk"][accused], has_case))]
+        left, budget = self._review(accused, clock, budget)
+        if len(left):
+            self._urgent = np.concatenate([left, self._urgent])[: self._users]
+        return budget
+
+    def review(self, clock: float, budget: int) -> None:
         """Examine users until about `budget` edges are read, or nobody is due."""
-        self._urgent, budget = self._review(self._urgent, clock, budget)
-        while not urgent_only and budget > 0 and self.due:
+        self._urgent, budget = self._review(self._urgent, clock, self.review_accused(clock, budget))
+        while budget > 0 and self.due:
             if not len(self._round):
                 self._round = self._candidates(np.arange(self._users, dtype=np.uint32))
                 self._round_due = False
@@ -145,6 +157,8 @@ class Docket:
         return next((gate for gate in gates if graph.totals[gate] > 0), None)
 
     def _candidates(self, users: Array) -> Array:
+        if not len(users):
+            return users
         return users[: examine.pick(self._risk.sums, self._limits, self._has_case, users)].copy()
 
     def _review(self, users: Array, clock: float, budget: int) -> tuple[Array, int]:
@@ -152,12 +166,10 @@ class Docket:
         while len(users) and budget > 0:
             findings, work = self._examine(users[:_SLICE], budget)
             for user, before, kind, witnesses, risk in findings.tolist():
-                if kind and self._opinions.verdicts.standing(user).banned:
-                    kind = examine.NO_CASE
                 if kind or before:
                     opened = self._standing[user].opened if kind == before else clock
                     self._set(user, _Standing(kind, witnesses, risk, opened) if kind else None)
-            users, budget = users[len(findings) :], budget - work - len(findings)
+            users, budget = users[len(findings) :], budget - work
         return users, budget
 
     def _examine(self, users: Array, budget: int, whole: bool = False) -> tuple[Array, int]:
@@ -175,7 +187,8 @@ class Docket:
         if self._standing:
             standing = map(self._standing.get, users.tolist())
             findings["before"] = [case.kind if case else examine.NO_CASE for case in standing]
-        done = examine.examine(ground, self._limits, findings, whole, budget, self._witnesses)
+        limits = self._limits, self._opinions.verdicts.rulings.banned
+        done = examine.examine(ground, *limits, findings, whole, budget, self._witnesses)
         return findings[:done], int(self._search["work"][0])
 
     def _set(self, user: int, case: _Standing | None) -> None:

@@ -16,6 +16,8 @@ from trustcore.storage.jit import ahead, inline, kernel, prefetch
 LEAST_VOICE = 0.01
 """What makes a witness, and what each link of a chain must carry."""
 MOST_WITNESSES = 5
+_KEEPING = 200
+"""In edges read: what it costs the caller to keep and hand over a case."""
 NO_CASE, COMPLAINTS, BURST = range(3)
 
 LIMITS = record(witnesses="i8", risk="f8", burst_users="i8", risk_slack="f8", voice_slack="f8")
@@ -137,7 +139,13 @@ def _examine(ground: Ground, limits: Any, finding: Any, whole: bool, witnesses: 
 
 @kernel
 def examine(
-    ground: Ground, limits: Array, findings: Array, whole: bool, budget: int, witnesses: Array
+    ground: Ground,
+    limits: Array,
+    banned: Array,
+    findings: Array,
+    whole: bool,
+    budget: int,
+    witnesses: Array,
 ) -> int:
     """Fill in findings until `budget` edges are read, and return how many.
 
@@ -149,4 +157,6 @@ def examine(
         if ground.search[0].work >= budget:
             return place
         _examine(ground, limits[0], finding, whole, witnesses)
+        finding.kind *= not bits.has(banned, finding.user)
+        ground.search[0].work += _KEEPING * (finding.kind != NO_CASE)
     return len(findings)

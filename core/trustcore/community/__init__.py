@@ -23,9 +23,9 @@ from trustcore.settings import CommunitySettings
 from trustcore.storage.arrays import Array
 from trustcore.wire import parse_user
 
-_WINDOW_REVIEW = 20_000, 1 / 16
+_WINDOW_REVIEW = 20_000, 1 / 200
 """A window examines cases for this many edges, plus this part of the solver's work."""
-_SMALL = 20_000
+_SMALL = 1000
 """Up to this many users, it spends what the urgent cases leave of that on the others."""
 
 
@@ -105,7 +105,8 @@ class Community:
         watched = scores.take([self.fields.index(name) for name in WATCHED], axis=1)
         least, part = _WINDOW_REVIEW
         budget = least + int(part * parts.solver.work)
-        parts.cases.review(self.clock, budget, urgent_only=self.users > _SMALL)
+        review = parts.cases.review if self.users <= _SMALL else parts.cases.review_accused
+        review(self.clock, budget)
         cases = {self.names[u]: parts.cases.case(u, self.names[u]) for u in parts.cases.publish()}
         new_baseline = parts.drops.new_baseline
         erased, parts.erased = list(parts.erased), {}

@@ -23,7 +23,7 @@ from trustcore.risk.voices import (
 )
 from trustcore.storage import bits
 from trustcore.storage.arrays import Array, record
-from trustcore.storage.index import Table, expect, find
+from trustcore.storage.index import Table
 from trustcore.storage.jit import ahead, inline, kernel, prefetch
 
 SOURCE = record(heard="f8", told="f8")
@@ -86,7 +86,7 @@ def risk_of(against: Any, support: Any, rules: Any) -> Any:
 
 @inline
 def _ends(key: np.uint64) -> tuple[Any, Any]:
-    return np.int64(key >> np.uint64(32)), np.int64(np.uint32(key))
+    return np.uint32(key >> np.uint64(32)), np.uint32(key)
 
 
 @inline
@@ -125,23 +125,33 @@ def hear(
 
 
 @kernel
-def tell(sums: Sums, graph: Adjacency, users: Array) -> None:
-    """Bring the targets of these users in line with their say."""
+def take_says(sums: Sums, graph: Adjacency, users: Array, keys: Array, more: Array) -> None:
+    """Take these users' say as told. Lists their pairs, and how much more say each has to get."""
+    count = 0
     for place, user in enumerate(users):
-        prefetch(graph.out_spans, ahead(users, place))
-        expect_row(graph.out_entries, graph.out_spans[users[min(place + 2, len(users) - 1)]])
+        prefetch(graph.out_spans, ahead(users, place, 2))
+        expect_row(graph.out_entries, graph.out_spans[ahead(users, place)])
         source, span = sums.sources[user], graph.out_spans[user]
         say = say_of(source.heard)
-        more, source.told = say - source.told, say
-        row = graph.out_entries[np.int64(span.start) : np.int64(span.start + span.length)]
-        for entry in row:
-            expect(sums.pair_index.slots, pair_key(user, entry.other))
-            prefetch(sums.targets, entry.other)
-        for entry in row:
-            voice = sums.voices[find(sums.pair_index, pair_key(user, entry.other))]
-            sums.targets[entry.other].against += more * voice.against
-            sums.targets[entry.other].support += more * voice.support
-            bits.add(sums.unread, entry.other)
+        for at in range(span.start, span.start + span.length):
+            keys[count], more[count] = (
+                pair_key(user, graph.out_entries[at].other),
+                say - source.told,
+            )
+            count += 1
+        source.told = say
+
+
+@kernel
+def tell(sums: Sums, keys: Array, pairs: Array, more: Array) -> None:
+    """Add what `take_says` listed to the targets' sums."""
+    for place, pair in enumerate(pairs):
+        prefetch(sums.voices, ahead(pairs, place, 2))
+        prefetch(sums.targets, np.uint32(ahead(keys, place, 2)))
+        voice, (_, target) = sums.voices[pair], _ends(keys[place])
+        sums.targets[target].against += more[place] * voice.against
+        sums.targets[target].support += more[place] * voice.support
+        bits.add(sums.unread, target)
 
 
 @kernel
@@ -169,22 +179,27 @@ def listen_again(sums: Sums, records: Records, pairs: Array) -> None:
 
 
 @kernel
-def sum_afresh(sums: Sums, users: int, retaliations: Array) -> None:
+def sum_afresh(sums: Sums, users: int, retaliations: Array, flags_too: bool) -> None:
     """Tell every say at once, in one pass over the pairs. The retaliations are left to do."""
     for user in range(users):
-        target = sums.targets[user]
-        target.against = target.support = 0.0
-        target.accusers = target.new_accusers = target.recent_against = target.recent_for = 0
+        own = sums.targets[user]
+        own.against = own.support = 0.0
+        if flags_too:
+            own.accusers = own.new_accusers = own.recent_against = own.recent_for = 0
         sums.sources[user].told = say_of(sums.sources[user].heard)
         bits.add(sums.moved, user)
         bits.add(sums.unread, user)
     keys = sums.pair_index.keys[: sums.pair_index.size[0]]
     for pair, key in enumerate(keys):
-        source, target = _ends(ahead(keys, pair, 2))
+        source, target = _ends(ahead(keys, pair, 4))
         prefetch(sums.sources, source)
         prefetch(sums.targets, target)
         source, target = _ends(key)
-        _add(sums.targets[target], sums.voices[pair], sums.sources[source].told, 1)
+        own, voice, say = sums.targets[target], sums.voices[pair], sums.sources[source].told
+        own.against += say * voice.against
+        own.support += say * voice.support
+        if flags_too:
+            _add(own, voice, 0.0, 1)
     for entry in retaliations:
         entry.against = entry.support = 0.0
 

@@ -19,7 +19,7 @@ from trustcore.storage.arrays import Array, grown
 from trustcore.storage.index import KeyIndex
 from trustcore.table import Block
 
-SAY_STEP = 4.0
+SAY_STEP = 7.0
 """A say is told once it has moved by this many times the tolerance of itself. Risk then moves by
 at most half of that."""
 _PASS_COST = 1 / 6
@@ -95,16 +95,16 @@ class RiskTracker:
         count, edges = sums.hear(own, graph.adjacency, solver.readings, solver.flow.nodes, users)
         retaliations = self._retaliations[: self._retaliation_index.count]
         if self._missed or new_day or edges > _PASS_COST * (len(graph.keys) + 4 * self._users):
-            sums.sum_afresh(own, self._users, retaliations)
-        else:
-            sums.tell(own, graph.adjacency, users[:count])
+            sums.sum_afresh(own, self._users, retaliations, self._missed or new_day)
+        elif count:
+            self._tell(users[:count], edges)
         sums.give_back(own, graph.adjacency, self._retaliation_index.keys, retaliations)
         sums.write_risk(own, bits.drain(own.unread), self._scores.current, self._scores.stale)
         self._noted, self._count, self._missed = [], 0, False
 
     def warm_up(self) -> None:
-        """Run the kernel that a small community may never need, so that it is compiled."""
-        sums.tell(self.sums, self._opinions.graph.adjacency, np.zeros(0, np.uint32))
+        """Run the kernels that a small community may never need, so that they are compiled."""
+        self._tell(np.zeros(0, np.uint32), 0)
 
     def voices_on(self, user: int) -> tuple[Array, Array, Array, Array]:
         """Everyone with a record on a user: index, say, voice against and voice for."""
@@ -117,6 +117,11 @@ class RiskTracker:
         back *= self._settings.polarity.damping * max(heard[user], 0) / max(graph.totals[user], 1)
         say, voice = np.clip(heard[source] + back, 0, 1), self.sums.voices[pairs]
         return source, say, say * voice["against"], say * voice["support"]
+
+    def _tell(self, users: Array, edges: int) -> None:
+        graph, keys, more = self._opinions.graph, np.empty(edges, np.uint64), np.empty(edges)
+        sums.take_says(self.sums, graph.adjacency, users, keys, more)
+        sums.tell(self.sums, keys, graph.index.rows(keys), more)
 
     def _set_rules(self, clock: float) -> bool:
         """Returns whether the day has changed."""

@@ -21,11 +21,15 @@ AHEAD = 8
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_CACHE_EDITION = 2
+"""Raise it in a release that renames or moves a tuple that kernels take. pip leaves numba's files
+behind in an upgrade, and numba fails on reading one that names a class which is gone."""
 _OPTIONS = {"error_model": "numpy", **NO_REFERENCE_COUNTS}
 
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It runs without the GIL."""
+    function.__qualname__ += f"_{_CACHE_EDITION}"  # numba names its cache files after this.
     try:
         return cast(F, numba.njit(function, cache=True, nogil=True, **_OPTIONS))
     except RuntimeError:  # No writable folder for the cache: compile at every start.

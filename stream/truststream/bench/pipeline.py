@@ -9,12 +9,15 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from itertools import chain
 
+import msgspec
 import numpy as np
 
+from trustcore.events import vote
+from trustcore.risk.voices import DAY
 from trustcore.settings import CommunitySettings
 from truststream.bench import plain_agent
 from truststream.bench.memory import resident_mb
-from truststream.bench.rig import rig, sampling
+from truststream.bench.rig import PATIENCE, rig, sampling
 from truststream.bench.timing import TOLERANCE, Row
 from truststream.bench.workloads import Graph
 from truststream.settings import Settings
@@ -100,6 +103,39 @@ def latency(settings: Settings, graph: Graph, rate: int, seconds: float) -> Row:
             "p99_over_window_plus_half": p99 / (settings.window + 0.5),
             **_verdict(own.error(chain([graph.seeds()], graph.chunks(0, len(graph))))),
         }
+
+
+def case_latency(settings: Settings, graph: Graph, tries: int = 5) -> list[Row]:
+    """Two sources complain of a newcomer. The graph is dated so far back that each try can be the
+    first event of a day."""
+    witnesses = [graph.names[user] for user in graph.sources()[:2]]
+    day, rows = time.time() - (tries + 1) * DAY, []
+    with rig(settings) as own, own.worker():
+        for batch in chain([graph.seeds()], graph.chunks(0, len(graph))):
+            own.send([msgspec.structs.replace(event, time=day) for event in batch], timed=True)
+        own.caught_up()
+        for when, step in (("the same day", 0), ("a new day", DAY)):
+            delays = []
+            for _ in range(tries):
+                time.sleep(3 * settings.window)
+                day, accused, start = day + step, f"accused-{own.sent}", time.monotonic()
+                own.send(
+                    [vote(witness, accused, -1, time=day) for witness in witnesses], timed=True
+                )
+                while not own.reader.case(accused):
+                    if time.monotonic() > start + PATIENCE:
+                        raise TimeoutError(f"no case opened for {accused}")
+                    time.sleep(_TICK)
+                delays.append(time.monotonic() - start)
+            rows.append(
+                {
+                    "when": when,
+                    "median": float(np.median(delays)),
+                    "longest": max(delays),
+                    "longest_over_window_plus_1": max(delays) / (settings.window + 1),
+                }
+            )
+    return rows
 
 
 def memory(settings: Settings, graph: Graph, churn: int, stages: int = 5) -> list[Row]:

@@ -39,8 +39,8 @@ class Rig:
         self._port = claim_port(0, "the worker")
         self._exact = Community(CommunitySettings(tolerance=1e-6))
 
-    def send(self, events: Sequence[Event]) -> None:
-        self.producer.send_events(COMMUNITY, events, timed=False)
+    def send(self, events: Sequence[Event], *, timed: bool = False) -> None:
+        self.producer.send_events(COMMUNITY, events, timed=timed)
         self.sent += len(events)
 
     def caught_up(self) -> None:

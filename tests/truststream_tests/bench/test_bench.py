@@ -92,3 +92,36 @@ def test_pipeline_benchmarks_reach_exact_scores_and_clean_up(kafka, redis_server
     stages = bench("memory", *servers, "--events", 100, "--window", 0.1)
     assert [stage["events"] for stage in stages] == list(range(1010, 1111, 20))
     assert not redis_server.client().keys("bench-*")
+
+
+def test_decoding_times_both_ways_of_each_step():
+    rows = bench("decoding", "--users", 100, "--events", 2000)
+    assert [row["step"].partition(",")[0] for row in rows] == ["scanner", "SipHash"]
+    assert all(row["own_ns"] > 0 and row["library_ns"] > 0 for row in rows)
+
+
+@pytest.mark.slow
+def test_moderation_sets_each_cost_beside_a_baseline():
+    rows = bench("moderation", "--users", 300)
+    words = ("edits", "bytes", "round", "is banned", "is unbanned", "new day")
+    assert all(word in row["what"] for word, row in zip(words, rows, strict=True))
+    assert all(row["ratio"] == pytest.approx(row["cost"] / row["its_cost"], 0.01) for row in rows)
+
+
+@pytest.mark.slow
+def test_a_case_is_timed_on_the_same_day_and_on_a_new_one(kafka, redis_server):
+    servers = "--kafka", kafka.address, "--redis", redis_server.url
+    rows = bench("case-latency", "--users", 100, "--window", 0.05, *servers)
+    assert [row["when"] for row in rows] == ["the same day", "a new day"]
+
+
+def test_beside_runs_the_other_checkouts_code(tmp_path):
+    (other := tmp_path / "stream" / "truststream").mkdir(parents=True)
+    (other / "__init__.py").touch()
+    (other / "__main__.py").write_text(
+        'print(\'[{"edges": 100, "checkpoint_seconds": 1e6, "counts": false}]\')'
+    )
+    status, out, _ = run("bench", "beside", str(tmp_path), "--json", "--", "restart", "--edges=100")
+    (row,) = json.loads(out)
+    assert (status, row["other"], row["counts"]) == (0, 1e6, False)
+    assert row["ratio"] == pytest.approx(row["this"] / 1e6, 0.01)

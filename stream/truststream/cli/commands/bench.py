@@ -36,7 +36,10 @@ def register(app: typer.Typer) -> None:
         no_args_is_help=True,
         help="Measure speed and memory against baselines, with the error beside each figure.",
     )
-    for command in (windows, loads, drift, scaling, peers, throughput, latency, memory, restart):
+    for command in (
+        *(windows, loads, drift, scaling, peers, throughput, latency, memory, restart),
+        *(moderation, case_latency, decoding, beside),
+    ):
         benchmarks.command()(command)
     app.add_typer(benchmarks, name="bench")
 
@@ -190,6 +193,54 @@ def restart(
     from truststream.bench.restart import measure
 
     _show("Restart", [measure(edges)], as_json)
+
+
+def moderation(file: File = None, users: Users = 1_000_000, as_json: options.Json = False) -> None:
+    """What a ban, a new day, a round of cases, a flood of edits and a rating cost."""
+    from truststream.bench.moderation import costs
+
+    _show("Moderation", costs(_graph(file, users)), as_json)
+
+
+def case_latency(
+    file: File = None,
+    users: Users = 1_000_000,
+    kafka: options.Kafka = None,
+    redis: options.Redis = None,
+    window: options.Window = None,
+    as_json: options.Json = False,
+) -> None:
+    """Seconds from producing two complaints until their case is in Redis, also on a new day."""
+    from truststream.bench import pipeline
+
+    settings = options.get_settings(kafka=kafka, redis=redis, window=window)
+    _show("Case latency", pipeline.case_latency(settings, _graph(file, users)), as_json)
+
+
+def decoding(
+    users: Users = 100_000,
+    events: Annotated[int, _count("Mixed events to fold.")] = 1_000_000,
+    as_json: options.Json = False,
+) -> None:
+    """The engine's own MessagePack scanner and SipHash, against library calls."""
+    from truststream.bench.decoding import gains
+
+    _show("Decoding", gains(_graph(None, users), events), as_json)
+
+
+def beside(
+    checkout: Annotated[Path, typer.Argument(help="A folder with another version's source.")],
+    benchmark: Annotated[list[str], typer.Argument(help="After `--`: a benchmark, with options.")],
+    rounds: Annotated[int, typer.Option(min=1, metavar="N", help="Runs of each side.")] = 1,
+    as_json: options.Json = False,
+) -> None:
+    """Another benchmark's costs on this code, as ratios to those of another checkout.
+
+    Example: `truststream bench beside ../released -- windows --users 10000`
+    """
+    from truststream.bench.beside import compare
+
+    _show(f"Beside {checkout}", compare(checkout, benchmark, rounds), as_json)
 
 
 def _graph(file: Path | None, users: int) -> "Graph":
