@@ -103,7 +103,7 @@ def test_decoding_times_both_ways_of_each_step():
 @pytest.mark.slow
 def test_moderation_sets_each_cost_beside_a_baseline():
     rows = bench("moderation", "--users", 300)
-    words = ("edits", "bytes", "round", "is banned", "is unbanned", "new day")
+    words = ("edits", "bytes", "error", "round", "is banned", "is unbanned", "new day")
     assert all(word in row["what"] for word, row in zip(words, rows, strict=True))
     assert all(row["ratio"] == pytest.approx(row["cost"] / row["its_cost"], 0.01) for row in rows)
 
