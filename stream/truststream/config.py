@@ -199,9 +199,10 @@ def _blame(message: str, entries: list[_Entry]) -> str:
     problem, _, rest = message.replace("`", "").partition(" - at $.")
     place = tuple(re.findall(r"[a-z_]+", rest))
     # A wrong type is reported at the setting. A wrong value is reported at its table, by name.
-    suspects = [place, *((*place, word) for word in re.findall(r"\w+", problem))]
+    suspects = [place, place[:1], *((*place, word) for word in re.findall(r"\w+", problem))]
     for suspect in suspects:
         for entry in reversed(entries):
             if entry.field == suspect:
-                return f"{entry.origin}: bad {'.'.join(entry.path)}: {problem}"
+                within = f" (in {rest})" if suspect != place and "[" in rest else ""
+                return f"{entry.origin}: bad {'.'.join(entry.path)}: {problem}{within}"
     return f"bad settings: {problem}" + (f" (in {'.'.join(place)})" if place else "")

@@ -40,10 +40,13 @@ CASCADE_DROPS = _counter("cascade_drops", "Those drops that began with another u
 CASES_OPENED = _counter("cases_opened", "Cases opened by live events.", "community", "kind")
 
 INTAKE_RECORDS = _counter("intake_records", "Input records read by intake.")
+INTAKE_SKIPPED = _counter("intake_skipped_records", "Input records that held no event: tombstones.")
 INTAKE_RESTARTS = _counter("intake_restarts", "Times intake failed and rewound to its commit.")
 INTAKE_LAG = _gauge("intake_lag_records", "Input records that intake has not journalled yet.")
 INTAKE_LAG_SECONDS = _gauge("intake_lag_seconds", "Age of the input that intake is working on.")
 INPUT_GAPS = _counter("input_gaps", "Times an input topic was recreated or lost unread records.")
+INPUT_MISSING = _gauge("input_missing", "1 while a topic of the inputs does not exist.", "topic")
+REGISTRY_WAITING = _gauge("schema_registry_waiting", "1 while input waits for a failing registry.")
 
 LAG = _gauge("lag_seconds", "How long the oldest event that Redis does not reflect has waited.")
 JOURNAL_LAG = _gauge("journal_lag_records", "Journal records that the owners have not folded.")

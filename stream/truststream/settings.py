@@ -10,9 +10,17 @@ from typing import Any, Literal
 import msgspec
 
 from trustcore.settings import CommunitySettings
+from trustcore.wire import CHANNELS, Input
 
 _NAME = re.compile(r"[A-Za-z0-9_.-]{1,64}")
-_SECRETS = ("api_token", "write_token", "kafka_password", "kafka_key_password", "redis_password")
+_SECRETS = (
+    "api_token",
+    "write_token",
+    "kafka_password",
+    "kafka_key_password",
+    "redis_password",
+    "schema_registry_password",
+)
 _RANGES: dict[str, tuple[float, float]] = {
     "port": (0, 65_535),
     "window": (0.001, 3600),
@@ -88,6 +96,14 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     redis_key_file: str | None = None
     redis_timeout: float = 10.0
 
+    inputs: list[Input] = []
+    """An app's own topics, each with the mapping of its fields."""
+    schema_registry: str | None = None
+    """The URL of a registry, for Avro and Protobuf records."""
+    schema_registry_username: str | None = None
+    schema_registry_password: str | None = None
+    schema_registry_ca_file: str | None = None
+
     replication: int = 1
     input_partitions: int = 4
     journal_partitions: int = 4
@@ -130,6 +146,9 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
             self.kafka_username and self.kafka_password
         ):
             raise ValueError("SASL needs kafka_username and kafka_password")
+        if self.schema_registry and not self.schema_registry.startswith(("http://", "https://")):
+            raise ValueError("schema_registry must be a URL that starts with http:// or https://")
+        self._check_inputs()
         self._check_tokens()
 
     def _check_tokens(self) -> None:
@@ -145,6 +164,15 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
         for holder, secret in writers:
             if (other := holders.setdefault((secret or "").strip(), holder)) != holder:
                 raise ValueError(f"{holder} must differ from {other}")
+
+    def _check_inputs(self) -> None:
+        ours = {f"{self.prefix}.{it}" for it in (*CHANNELS, "journal", "dead-letters", "resent")}
+        topics = [one.topic for one in self.inputs]
+        for topic in topics:
+            if topic in ours:
+                raise ValueError(f"inputs cannot name {topic}, which is truststream's own")
+            if topics.count(topic) > 1:
+                raise ValueError(f"inputs has two tables for {topic}")
 
     def community(self, name: str) -> CommunitySettings:
         return self.communities.get(name, self.defaults)
@@ -162,8 +190,8 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
         shown = msgspec.structs.asdict(self)
         shown.update({name: "***" for name in _SECRETS if shown[name]}, redis=self.redis_address)
         shown["moderators"] = dict.fromkeys(self.moderators, "***")
-        if self.checkpoint_url:
-            shown["checkpoint_url"] = without_secrets(self.checkpoint_url)
+        for name in ("checkpoint_url", "schema_registry"):
+            shown[name] = shown[name] and without_secrets(shown[name])
         return list(shown.items())
 
     def __repr__(self) -> str:

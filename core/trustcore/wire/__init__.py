@@ -8,11 +8,13 @@ b'{"type":"vote","community":"default","source":"7","target":"bo","value":1.0,"t
 """
 
 from trustcore.events import ADMIN, CHANNELS, INTERACTIONS, RATINGS, VOTES
-from trustcore.wire.batch import Decoded, decode_many
+from trustcore.wire.batch import BatchDecoder, Decoded, decode_many
 from trustcore.wire.decoder import Decoder
 from trustcore.wire.document import check_size, parse_document
 from trustcore.wire.encoder import channel_of, encode, to_fields
+from trustcore.wire.mapping import Input
 from trustcore.wire.rejected import REASONS, Rejected
+from trustcore.wire.topic import TopicDecoder
 from trustcore.wire.values import (
     DEFAULT_COMMUNITY,
     map_rating,
@@ -31,9 +33,12 @@ __all__ = [
     "RATINGS",
     "REASONS",
     "VOTES",
+    "BatchDecoder",
     "Decoded",
     "Decoder",
+    "Input",
     "Rejected",
+    "TopicDecoder",
     "channel_of",
     "check_size",
     "decode_many",

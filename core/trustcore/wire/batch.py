@@ -1,14 +1,15 @@
 """The fast decoder, for a batch of Kafka records.
 
 It accepts the common shapes of votes, ratings and interactions, and hands every other record to
-the careful `Decoder`. It never rejects by itself, so the two can differ only in speed. That
-holds for a newly declared field too: a record that has one goes to the careful decoder.
+the careful `TopicDecoder`. It never rejects by itself, so the two can differ only in speed. That
+holds for a wrapper and for a newly declared field too: a record that has one is handed over.
 """
 
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Protocol
+from functools import cached_property
+from typing import Annotated, Any
 
 import msgspec
 
@@ -16,7 +17,11 @@ from trustcore.events import FORMS, IMPLIED_TYPE, Event, EventType, Form, field_
 from trustcore.settings import CommunitySettings
 from trustcore.wire import values
 from trustcore.wire.decoder import Decoder
+from trustcore.wire.framing import SchemaNeeded
+from trustcore.wire.mapping import Input
 from trustcore.wire.rejected import Rejected
+from trustcore.wire.shapes import WRAPPER_FIELDS, compile_input
+from trustcore.wire.topic import HEADERS, Record, TopicDecoder
 
 # A character takes at most four bytes, so text this short needs no measuring.
 _Text = Annotated[str, msgspec.Meta(max_length=values.MAX_ID_BYTES // 4)]
@@ -58,7 +63,8 @@ def _is_fast(form: Form) -> bool:
 
 def _decoder(*, flat: bool) -> Callable[[bytes], Any]:
     """A `flat` one refuses unknown fields, so there is no nesting to measure."""
-    absent = [(name, None, None) for name in _OTHERS]
+    names = enumerate((*_OTHERS, *WRAPPER_FIELDS))
+    absent = [(f"absent{n}", None, msgspec.field(default=None, name=name)) for n, name in names]
     shape = msgspec.defstruct(
         "Fast", absent, bases=(_Common,), forbid_unknown_fields=flat, gc=False
     )
@@ -69,23 +75,16 @@ _TYPES = {form.type.label: form.type for form in FORMS if _is_fast(form)}
 _decode_common, _decode_flat = _decoder(flat=False), _decoder(flat=True)
 
 
-class Record(Protocol):
-    @property
-    def offset(self) -> int: ...
-    @property
-    def timestamp(self) -> int:
-        """Epoch milliseconds, or a negative number for none."""
-
-    @property
-    def value(self) -> bytes | None: ...
-
-
 @dataclass
 class Decoded:
     communities: dict[str, tuple[list[int], list[Event]]] = field(default_factory=dict)
     """Each community's events in the order given, with their offsets."""
     rejected: list[tuple[int, Rejected]] = field(default_factory=list)
     """By offset."""
+    skipped: int = 0
+    """Records that hold no event and are not at fault, such as tombstones."""
+    stopped_at: int | None = None
+    """The offset of a record whose schema is needed. It and all after it were left undecoded."""
     _groups: dict[str, tuple[list[int], list[Event], CommunitySettings]] = field(
         default_factory=dict, repr=False, compare=False
     )
@@ -98,19 +97,50 @@ def decode_many(
     now: float,
     into: Decoded | None = None,
 ) -> Decoded:
-    """Decode records from one channel. An event without a time gets its record's timestamp.
+    """Decode records from one channel, for a caller that has no `BatchDecoder` to keep."""
+    return BatchDecoder(decoder, channel).decode_many(records, now, into)
 
-    With `into`, the result of an earlier call, they are appended to its lists.
-    """
-    result = into or Decoded()
+
+class BatchDecoder(TopicDecoder):
+    """Adds the fast path. Keep one for each topic."""
+
+    def decode_many(
+        self, records: Iterable[Record], now: float, into: Decoded | None = None
+    ) -> Decoded:
+        """An event without a time gets its record's timestamp.
+
+        With `into`, the result of an earlier call, the events are appended to its lists.
+        """
+        return _decode_many(self, self._read, records, now, into or Decoded())
+
+    @cached_property
+    def _read(self) -> Callable[[bytes], _Common]:
+        return _mapped_reader(self.input) if self.input else _decode_common
+
+
+def _mapped_reader(input: Input) -> Callable[[bytes], _Common]:
+    def hand_over(_: bytes) -> _Common:
+        raise ValueError
+
+    return (input.type in _TYPES and compile_input(input, _Common)) or hand_over
+
+
+def _decode_many(
+    careful: TopicDecoder,
+    read: Callable[[bytes], _Common],
+    records: Iterable[Record],
+    now: float,
+    result: Decoded,
+) -> Decoded:
+    decoder = careful.decoder
     groups = result._groups
     types: dict[str | None, EventType] = dict(_TYPES.items())
-    if (implied := IMPLIED_TYPE.get(channel)) is not None:
+    if (implied := IMPLIED_TYPE.get(careful.channel)) is not None:
         types = {None: implied, implied.label: implied} if implied.label in types else {}
     latest = min(now + values.MAX_AHEAD, values.MILLISECONDS_ABOVE)
     max_bytes, max_depth, map_rating = decoder.max_bytes, decoder.max_depth, values.map_rating
     milliseconds_above, microseconds_above = values.MILLISECONDS_ABOVE, values.MICROSECONDS_ABOVE
-    flat = True
+    flat = careful.input is None
 
     for record in records:
         raw = record.value
@@ -118,12 +148,16 @@ def decode_many(
         try:
             if raw is None or len(raw) > max_bytes:
                 raise ValueError
+            if headers := getattr(record, "headers", None):
+                for name, _ in headers:
+                    if name in HEADERS:
+                        raise ValueError
             if flat:
                 flat = False  # Stays so if this fails: senders that add fields add them to all.
                 common: _Common = _decode_flat(raw)
                 flat = True
             elif raw.count(91) + raw.count(123) <= max_depth:  # Counts [ and {.
-                common = _decode_common(raw)
+                common = read(raw)
             else:
                 raise ValueError
             kind = types[common.type]
@@ -132,10 +166,10 @@ def decode_many(
             time = common.time
             if time is None:
                 time = record.timestamp / 1000
-            elif isinstance(time, str) or time > microseconds_above:
+            elif isinstance(time, str):
                 time = values.parse_time(time)
             elif time > milliseconds_above:
-                time /= 1000
+                time /= 1e3 if time <= microseconds_above else values.units_per_second(time)
             if source == target or not 0.0 <= time <= latest:
                 raise ValueError
             if source in settings.placeholder_ids or target in settings.placeholder_ids:
@@ -161,19 +195,32 @@ def decode_many(
             id = "" if common.id is None else f"{common.id}"
             event = Event(kind, source, target, value, time, label, id)
         except (ValueError, KeyError, msgspec.DecodeError):
-            stamp = record.timestamp / 1000 if record.timestamp >= 0 else now
-            try:
-                name, event = decoder.decode(raw, channel, time=stamp, now=now)
-                values.refuse_placeholders(event, decoder.settings(name).placeholder_ids)
-            except Rejected as error:
-                # A new exception: the raised one holds the record through its traceback.
-                result.rejected.append((record.offset, Rejected(error.reason, error.detail)))
-                continue
-            if name not in groups:
-                groups[name] = [], [], decoder.settings(name)
-                result.communities[name] = groups[name][:2]
-            offsets, events, _ = groups[name]
-        offsets.append(record.offset)
-        events.append(event)
+            if not _decode_carefully(careful, record, now, result):
+                break
+        else:
+            offsets.append(record.offset)
+            events.append(event)
 
     return result
+
+
+def _decode_carefully(careful: TopicDecoder, record: Record, now: float, result: Decoded) -> bool:
+    """False if the record has to wait for its schema."""
+    try:
+        found = careful.decode(record, now)
+    except Rejected as error:
+        # A new exception: the raised one holds the record through its traceback.
+        result.rejected.append((record.offset, Rejected(error.reason, error.detail)))
+        return True
+    except SchemaNeeded:
+        result.stopped_at = record.offset
+        return False
+    result.skipped += not found
+    for name, event in found:
+        if name not in result._groups:
+            result._groups[name] = [], [], careful.decoder.settings(name)
+            result.communities[name] = result._groups[name][:2]
+        offsets, events, _ = result._groups[name]
+        offsets.append(record.offset)
+        events.append(event)
+    return True

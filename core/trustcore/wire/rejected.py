@@ -19,6 +19,12 @@ Reason = Literal[
     "out_of_range",
     "unknown_kind",
     "self_opinion",
+    "bad_wrapper",
+    "missing_old_row",
+    "cannot_retract",
+    "needs_registry",
+    "bad_schema",
+    "bad_encoding",
 ]
 REASONS: tuple[str, ...] = get_args(Reason)
 

@@ -137,12 +137,7 @@ def parse_time(value: object, now: float | None = None) -> float:
         seconds = _parse_rfc_3339(value)  # It refuses 20250131, which is no time in 1970.
     else:
         seconds = parse_number(value, "time", "bad_time")
-        if seconds > NANOSECONDS_ABOVE:
-            seconds /= 1e9
-        elif seconds > MICROSECONDS_ABOVE:
-            seconds /= 1e6
-        elif seconds > MILLISECONDS_ABOVE:
-            seconds /= 1e3
+        seconds /= units_per_second(seconds)
     if seconds < 0:
         raise Rejected("bad_time", f"time {shown(value)} is before 1970")
     if seconds > MILLISECONDS_ABOVE:
@@ -150,6 +145,12 @@ def parse_time(value: object, now: float | None = None) -> float:
     if now is not None and seconds > now + MAX_AHEAD:
         raise Rejected("future_time", f"time {shown(value)} is more than a day ahead of the clock")
     return seconds
+
+
+def units_per_second(epoch: float) -> float:
+    if epoch > MICROSECONDS_ABOVE:
+        return 1e9 if epoch > NANOSECONDS_ABOVE else 1e6
+    return 1e3 if epoch > MILLISECONDS_ABOVE else 1.0
 
 
 def _parse_rfc_3339(text: str) -> float:

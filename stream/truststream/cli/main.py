@@ -34,7 +34,7 @@ _PANELS = {
         "peers",
         "advise",
     ),
-    "Send events": ("send", "seed", "verdict", "retract", "erase", "dead-letters"),
+    "Send events": ("send", "seed", "verdict", "retract", "erase", "sample", "dead-letters"),
     "Work without servers": ("score", "spam", "evaluate", "bench"),
 }
 

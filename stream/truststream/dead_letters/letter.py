@@ -8,15 +8,20 @@ from typing import Any
 import msgspec
 
 from trustcore import wire
+from trustcore.wire.rejected import shown
+from trustcore.wire.topic import headers_of
 from truststream.kafka.journal import Batch, Run
 
 Headers = list[tuple[str, bytes]]
 _HEADER_OVERHEAD = 8
 _MAX_KEY_BYTES = 256
+_MAX_HEADER_BYTES = 300
+"""Longer than any valid id, so that cutting a header cannot make it valid."""
+ID_REUSED = "id_reused"
 
 
 class DeadLetter(msgspec.Struct, kw_only=True):
-    """Every field but the key and the value travels as a header of the same name."""
+    """Every field before the key travels as a header of the same name."""
 
     reason: str
     topic: str
@@ -27,11 +32,13 @@ class DeadLetter(msgspec.Struct, kw_only=True):
     """Of the original record, in epoch milliseconds."""
     detail: str = ""
     journaled: bool = False
-    """The event was valid and is in the journal, but met a limit on its community's size."""
+    """The event was valid and is in the journal, but its community refused it."""
     truncated: bool = False
     """The value was cut short to fit the dead-letter topic."""
     key: bytes | None = None
     value: bytes | None = None
+    headers: dict[str, bytes] = {}
+    """Those of the record's own that are needed to decode it again."""
 
     @property
     def name(self) -> str:
@@ -46,6 +53,7 @@ class DeadLetter(msgspec.Struct, kw_only=True):
             for name in _HEADERS
             if (field := getattr(self, name)) is not False and field != ""
         ]
+        headers += [(name, it[:_MAX_HEADER_BYTES]) for name, it in self.headers.items()]
         room = max_bytes - len(key) - sum(len(n) + len(v) + _HEADER_OVERHEAD for n, v in headers)
         if value is not None and len(value) > room:
             headers.append(("truncated", b"true"))
@@ -65,14 +73,18 @@ class DeadLetter(msgspec.Struct, kw_only=True):
         except msgspec.ValidationError:
             return None
         letter.key, letter.value = record.key or None, record.value
+        letter.headers = headers_of(record)
         return letter
 
 
-_HEADERS = tuple(name for name in DeadLetter.__struct_fields__ if name not in ("key", "value"))
+_HEADERS = DeadLetter.__struct_fields__[: DeadLetter.__struct_fields__.index("key")]
 
 
 def refusal(batch: Batch, run: Run, position: int, reason: str) -> DeadLetter:
-    """The letter for a journaled event that its community had no room for."""
+    """The letter for a journaled event that its community had no room for, or whose id is taken."""
+    detail = f"community {run.community} met a limit"
+    if reason == ID_REUSED:
+        detail = f"an earlier event with other content has the id {shown(run.events[position].id)}"
     return DeadLetter(
         reason=reason,
         topic=batch.topic,
@@ -80,7 +92,7 @@ def refusal(batch: Batch, run: Run, position: int, reason: str) -> DeadLetter:
         offset=run.offsets[position],
         topic_id=batch.topic_id,
         timestamp=int(batch.newest * 1000),
-        detail=f"community {run.community} met a limit",
+        detail=detail,
         journaled=True,
         key=run.community.encode(),
         value=wire.encode(run.community, run.events[position]),

@@ -18,6 +18,7 @@ from truststream.intake.records import Chunk, offset_after, read_chunks
 from truststream.kafka.aiokafka_internals import (
     AIOKafkaClient,
     FetchRequest,
+    never_create_topics,
     pace_empty_fetches,
     partition_data,
 )
@@ -45,6 +46,7 @@ class Fetcher:
     """Keeps one request open to each leader, so an idle broker never holds up a busy one."""
 
     def __init__(self, client: AIOKafkaClient) -> None:
+        never_create_topics(client)
         pace_empty_fetches(client)
         self._client = client
         self._requests: dict[int, asyncio.Task[list[Fetched]]] = {}

@@ -14,7 +14,7 @@ from aiokafka import AIOKafkaConsumer, ConsumerRebalanceListener, TopicPartition
 from truststream import metrics
 from truststream.intake.positions import Position, recreated, resume
 from truststream.kafka.admin import EARLIEST, LATEST, Cluster
-from truststream.kafka.aiokafka_internals import raise_group_error
+from truststream.kafka.aiokafka_internals import never_create_topics, raise_group_error
 from truststream.kafka.connections import kafka_arguments
 from truststream.kafka.topics import Layout
 
@@ -50,9 +50,10 @@ class Membership(ConsumerRebalanceListener):  # type: ignore[misc]
             session_timeout_ms=int(settings.session_timeout * 1000),
             heartbeat_interval_ms=int(settings.heartbeat_interval * 1000),
         )
+        never_create_topics(self._consumer)
 
-    async def join(self) -> None:
-        self._consumer.subscribe(self._cluster.topics.inputs, listener=self)
+    async def join(self, topics: list[str]) -> None:
+        self._consumer.subscribe(topics, listener=self)
         await self._consumer.start()
 
     async def leave(self) -> None:
@@ -114,6 +115,9 @@ class Membership(ConsumerRebalanceListener):  # type: ignore[misc]
                 if topic == journal
                 else f"{topic} was recreated: unread records in it are lost, and new ones count"
             )
+        for topic in self._layout.missing:
+            if any(topic in position.ids for position in ours):
+                _report(f"{topic} was deleted: unread records in it are lost")
         positions = {}
         for key in partitions:
 
@@ -132,7 +136,15 @@ class Membership(ConsumerRebalanceListener):  # type: ignore[misc]
                 first_record=functools.partial(cluster.first_record, key),
             )
             if key not in commits and starts[key] and not problem:
-                problem = f"has lost its first {starts[key]} records, and no commit shows them read"
+                if key.topic in cluster.app_topics:  # It may be much older than this deployment.
+                    log.warning(
+                        "%s partition %d is read from offset %d: Kafka keeps nothing older",
+                        *(key.topic, key.partition, starts[key]),
+                    )
+                else:
+                    problem = (
+                        f"has lost its first {starts[key]} records, and no commit shows them read"
+                    )
             if problem:
                 _report(f"{key.topic} partition {key.partition} {problem}")
         return positions

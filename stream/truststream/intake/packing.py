@@ -12,11 +12,14 @@ from operator import attrgetter
 from typing import Any
 
 from trustcore import wire
+from trustcore.wire.framing import SchemaId
+from trustcore.wire.topic import headers_of
 from truststream.dead_letters.letter import DeadLetter
 from truststream.intake.fetcher import Fetched
 from truststream.intake.records import MAX_EXPANDED_BYTES, Chunk
 from truststream.kafka import journal
-from truststream.kafka.topics import Layout, Topics, journal_partition
+from truststream.kafka.topics import Layout, journal_partition
+from truststream.registry import Registry, topic_decoders
 from truststream.settings import Settings
 
 _timestamp = attrgetter("timestamp")
@@ -32,26 +35,32 @@ class PackResult:
     dead_letters: list[DeadLetter] = field(default_factory=list)
     newest: int = 0
     """The latest timestamp among the records, in epoch milliseconds."""
+    skipped: int = 0
+    needed: list[SchemaId] = field(default_factory=list)
+    """Schemas to fetch before going on from `next_offset`."""
 
 
 class Packer:
-    def __init__(self, settings: Settings, layout: Layout) -> None:
+    def __init__(
+        self, settings: Settings, layout: Layout, registry: Registry | None = None
+    ) -> None:
         self._layout = layout
-        self._topics = Topics(settings.prefix)
-        self._decoder = wire.Decoder(
-            settings.community,
-            max_bytes=settings.max_record_bytes,
-            max_depth=settings.max_json_depth,
-        )
+        self._registry = registry
+        self._decoders = topic_decoders(settings, registry)
 
     def pack(
         self, fetched: Fetched, topic_id: str, clock: Callable[[], float]
     ) -> Iterator[PackResult]:
-        """What to write, a bounded amount at a time."""
+        """What to write, a bounded amount at a time. It ends early if a schema is needed."""
         load = None
         for chunk in fetched.read(fetched.start):
             load = load or _Load(fetched, topic_id, clock())
-            load.add(chunk, self._decoder, self._topics.channel(fetched.partition.topic))
+            waiting = load.add(chunk, self._decoders[fetched.partition.topic])
+            if waiting and self._registry:
+                packed = load.finish(self._layout)
+                packed.needed = self._registry.needed_by(waiting)
+                yield packed
+                return
             if chunk.full:
                 packed, load = load.finish(self._layout), None
                 yield packed
@@ -72,9 +81,13 @@ class _Load:
         self._writers: dict[str, journal.RunWriter] = defaultdict(journal.RunWriter)
         self._stamps: list[int] = []
 
-    def add(self, chunk: Chunk, decoder: wire.Decoder, channel: str) -> None:
-        packed = self._packed
-        decoded = wire.decode_many(decoder, chunk.records, channel, self._now, self._decoded)
+    def add(self, chunk: Chunk, decoder: wire.BatchDecoder) -> list[Any]:
+        """Returns the records that were left, from the first whose schema is needed."""
+        packed, waiting = self._packed, []
+        decoded = decoder.decode_many(chunk.records, self._now, self._decoded)
+        if decoded.stopped_at is not None:
+            waiting = [it for it in chunk.records if it.offset >= decoded.stopped_at]
+            chunk = chunk.before(decoded.stopped_at)
         for community, (_, events) in decoded.communities.items():
             if len(events) >= _WORTH_ENCODING:
                 self._writers[community].add(events)
@@ -88,6 +101,8 @@ class _Load:
         packed.dead_letters += [self._letter(batch, _EXPANDS_TOO_FAR) for batch in chunk.oversized]
         packed.next_offset = chunk.next_offset
         packed.records += len(chunk.records)
+        packed.skipped = decoded.skipped
+        return waiting
 
     def finish(self, layout: Layout) -> PackResult:
         packed, (topic, partition) = self._packed, self._fetched.partition
@@ -128,6 +143,7 @@ class _Load:
             timestamp=record.timestamp,
             key=record.key,
             value=record.value,
+            headers=headers_of(record),
         )
 
 

@@ -13,13 +13,16 @@ import msgspec
 
 from truststream.kafka.topics import Layout
 
+_IDS_BYTES = 3500
+"""A broker refuses a note of more than 4,096 bytes, by default."""
+
 
 class Position(msgspec.Struct, kw_only=True):
     version: int = 1
     offset: int
     """Everything before it is in the journal or the dead letters."""
     ids: dict[str, str] = {}
-    """The id of every topic at the time."""
+    """The id of every topic at the time, as far as they fit."""
     origin: str = ""
     """The topic's id. On a broker without ids, `offset@timestamp` of the first record."""
     epoch: int = 0
@@ -53,6 +56,15 @@ def recreated(positions: Iterable[Position], layout: Layout) -> set[str]:
     }
 
 
+def _ids(layout: Layout, *first: str) -> dict[str, str]:
+    ids, size = {}, 0
+    for name in dict.fromkeys([*first, *layout.topics]):
+        size += len(f'"{name}":"{layout.topics[name].id}",')
+        if size <= _IDS_BYTES:
+            ids[name] = layout.topics[name].id
+    return ids
+
+
 def resume(
     topic: str,
     committed: Position | None,
@@ -71,7 +83,7 @@ def resume(
     from `start` to `end`, and `first_after(timestamp)` finds the first later record, or -1.
     `first_record()` stands in for the topic's id where the broker has none.
     """
-    ids = {name: info.id for name, info in layout.topics.items()}
+    ids = _ids(layout, topic, journal)
     fresh = Position(offset=start, ids=ids, origin=ids[topic])
     committed, reached = (
         known if known and not recreated([known], layout) & {topic, journal} else None

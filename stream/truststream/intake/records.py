@@ -10,7 +10,7 @@ import functools
 import mmap
 import struct
 from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any
@@ -18,6 +18,7 @@ from typing import Any
 import cramjam
 from aiokafka.errors import CorruptRecordException, UnsupportedForMessageFormatError
 
+from truststream.intake.lenient import parse_leniently
 from truststream.kafka.aiokafka_internals import ABORT_MARKER, ControlRecord, DefaultRecordBatch
 
 PIECE_RECORDS = 256
@@ -52,6 +53,10 @@ class Chunk:
     full: bool = False
     """With this one, the chunks since the last full one are as much as may be held at once."""
 
+    def before(self, offset: int) -> "Chunk":
+        records = [it for it in self.records if it.offset < offset]
+        return Chunk(offset, records, [it for it in self.oversized if it.offset < offset])
+
 
 def read_chunks(data: bytes, start: int, aborted: Sequence[tuple[int, int]]) -> Iterator[Chunk]:
     """The records from offset `start`. `aborted` has each producer id and its first offset."""
@@ -66,9 +71,9 @@ def read_chunks(data: bytes, start: int, aborted: Sequence[tuple[int, int]]) -> 
                 chunk.oversized.append(Oversized(batch.base_offset, batch.max_timestamp, raw))
             else:
                 size += expanded
-                records: Iterator[Any] = chain(batch)  # The parser itself can be begun only once.
+                records: Iterator[Any] = chain.from_iterable(_pieces(batch, raw))
                 if batch.base_offset < start:
-                    records = (record for record in batch if record.offset >= start)
+                    records = (record for record in records if record.offset >= start)
                 chunk.records += islice(records, limit - len(chunk.records))
                 while len(chunk.records) == limit:
                     count += limit
@@ -86,6 +91,17 @@ def read_chunks(data: bytes, start: int, aborted: Sequence[tuple[int, int]]) -> 
             chunk, size, count = Chunk(reached), 0, 0
     if chunk.next_offset > reached:
         yield chunk
+
+
+def _pieces(batch: Any, raw: bytes) -> Iterator[Iterable[Any]]:
+    """A batch's records. Kafka lets a header's name be any bytes, but aiokafka does not."""
+    records, done = chain(batch), 0  # The parser itself can be begun only once.
+    try:
+        while piece := list(islice(records, PIECE_RECORDS)):
+            done += len(piece)
+            yield piece
+    except UnicodeDecodeError:
+        yield islice(parse_leniently(batch, raw[_HEADER_BYTES:]), done, None)
 
 
 def offset_after(data: bytes, start: int) -> int:

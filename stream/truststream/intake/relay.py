@@ -8,7 +8,8 @@ For each input partition:
 4. Write the rest to the dead letters.
 5. Only then move the position. Positions are committed every second.
 
-So the journal never has a gap, however many intakes overlap. The owners skip its repeats.
+So the journal never has a gap, however many intakes overlap. The owners skip its repeats. A
+partition whose next record needs a schema is left out until `schemas` has fetched it.
 
 `service` opens one relay after another.
 """
@@ -27,6 +28,7 @@ from truststream.intake.fetcher import Fetched, Fetcher
 from truststream.intake.lag import IntakeLag
 from truststream.intake.membership import Membership, Positions
 from truststream.intake.packing import Packer
+from truststream.intake.schemas import SchemaLoader
 from truststream.kafka.admin import Cluster
 from truststream.kafka.aiokafka_internals import AIOKafkaClient, stop_producer
 from truststream.kafka.connections import kafka_arguments
@@ -43,20 +45,28 @@ _CLOSE_TIMEOUT = 3.0
 
 
 class TopicsChanged(Exception):
-    """A topic was deleted, recreated or given more partitions."""
+    """A topic was created, deleted, recreated or given more partitions."""
 
 
 class Relay:
     def __init__(
-        self, cluster: Cluster, layout: Layout, reached: Positions, lag: IntakeLag
+        self,
+        cluster: Cluster,
+        layout: Layout,
+        reached: Positions,
+        lag: IntakeLag,
+        schemas: SchemaLoader,
     ) -> None:
         settings = cluster.settings
         self._cluster = cluster
         self._layout = layout
         self._lag = lag
+        self._schemas = schemas
+        present = [name for name in cluster.app_topics if name in layout.topics]
+        self._inputs = [*cluster.topics.inputs, *present]
         # Joining lasts until a silent member has been dropped from the group.
         self._join_timeout = _TIMEOUT + 2 * settings.session_timeout
-        self._packer = Packer(settings, layout)
+        self._packer = Packer(settings, layout, schemas.registry)
         self._client = AIOKafkaClient(**kafka_arguments(settings), request_timeout_ms=15_000)
         self._fetcher = Fetcher(self._client)
         self._producer = AIOKafkaProducer(**producer_arguments(settings))
@@ -64,15 +74,17 @@ class Relay:
         self._group = Membership(cluster, layout, reached)
 
     async def run(self, stopping: asyncio.Event) -> None:
+        self._report_missing_topics()
         try:
             await self._client.bootstrap()
-            await self._client.set_topics(self._cluster.topics.inputs)
+            await self._client.set_topics(self._inputs)
             await self._producer.start()
             async with asyncio.timeout(self._join_timeout):
-                await self._group.join()
+                await self._group.join(self._inputs)
             await self._loop(stopping)
         finally:
             self._lag.ready = False
+            self._schemas.cancel()
             await self._fetcher.cancel()
             await _closing(self._group.commit)
             await asyncio.gather(
@@ -80,6 +92,12 @@ class Relay:
                 _closing(self._client.close),
                 stop_producer(self._producer, _CLOSE_TIMEOUT),
             )
+
+    def _report_missing_topics(self) -> None:
+        for name in self._cluster.app_topics:
+            metrics.INPUT_MISSING.labels(name).set(name in self._layout.missing)
+        for name in self._layout.missing:
+            log.warning("The input topic %s does not exist. It will be read once it does", name)
 
     async def _loop(self, stopping: asyncio.Event) -> None:
         group = self._group
@@ -90,9 +108,14 @@ class Relay:
                 await group.settle()
                 if group.settled and not was_settled:
                     await self._fetcher.cancel()
+                    self._schemas.cancel()
                     self._lag.start()
                 fetched = await self._fetcher.fetch(
-                    {key: it.offset for key, it in group.positions.items() if group.settled}
+                    {
+                        key: position.offset
+                        for key, position in group.positions.items()
+                        if group.settled and not self._schemas.holds_up(key)
+                    }
                 )
                 began = time.monotonic()
                 if group.settled:
@@ -104,7 +127,7 @@ class Relay:
                 for one in fresh:
                     self._lag.waiting(one.partition, one.end - one.start, time.time())
                 if due:
-                    await self._check_topics(self._layout.topics)
+                    await self._check_topics([*self._layout.topics, *self._layout.missing])
                 elif fresh:
                     read = {one.partition.topic for one in fresh}
                     await self._check_topics({*read, self._cluster.topics.journal})
@@ -121,7 +144,7 @@ class Relay:
         """After the fetch: a fetch goes by name, and would read a new topic at the old offset."""
         before = self._layout.topics
         now = await asyncio.to_thread(self._cluster.describe, list(names))
-        if changed := [name for name in names if now.get(name) != before[name]]:
+        if changed := [name for name in names if now.get(name) != before.get(name)]:
             raise TopicsChanged(f"{', '.join(changed)} changed")
 
     async def _relay(self, fetched: Fetched, stopping: asyncio.Event) -> None:
@@ -137,7 +160,11 @@ class Relay:
             position.offset = packed.next_offset
             position.newest = max(position.newest, packed.newest)
             metrics.INTAKE_RECORDS.inc(packed.records)
-            self._lag.advance(key, fetched.end - position.offset, packed.newest / 1000)
+            metrics.INTAKE_SKIPPED.inc(packed.skipped)
+            if packed.records or not packed.needed:
+                self._lag.advance(key, fetched.end - position.offset, packed.newest / 1000)
+            if packed.needed:
+                self._schemas.load(key, packed.needed)
             if stopping.is_set() or not self._group.settled:
                 return
 
@@ -150,11 +177,11 @@ class Relay:
 
 @contextlib.asynccontextmanager
 async def open_relay(
-    settings: Settings, reached: Positions, lag: IntakeLag
+    settings: Settings, reached: Positions, lag: IntakeLag, schemas: SchemaLoader
 ) -> AsyncIterator[Relay]:
     cluster = await asyncio.to_thread(Cluster, settings, 5.0)
     try:
-        yield Relay(cluster, await asyncio.to_thread(cluster.prepare), reached, lag)
+        yield Relay(cluster, await asyncio.to_thread(cluster.prepare), reached, lag, schemas)
     finally:
         await asyncio.to_thread(cluster.close)
 

@@ -16,6 +16,7 @@ from truststream.errors import UserError
 from truststream.intake.lag import IntakeLag
 from truststream.intake.membership import Positions
 from truststream.intake.relay import TopicsChanged, open_relay
+from truststream.intake.schemas import SchemaLoader
 from truststream.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -38,11 +39,17 @@ class Intake(mode.Service):  # type: ignore[misc]
         self._settings = settings
         self._lag = IntakeLag()
         self._reached: Positions = {}
+        self._schemas = SchemaLoader(settings)
 
     @property
     def ready(self) -> bool:
         """It has joined its group, and Kafka answers."""
         return self._lag.ready
+
+    @property
+    def problem(self) -> str | None:
+        """Why some input does not flow, for the readiness check."""
+        return self._schemas.problem if self.ready else "intake is not reading yet"
 
     @property
     def lag_seconds(self) -> float:
@@ -65,7 +72,9 @@ class Intake(mode.Service):  # type: ignore[misc]
         while not self._stopping.is_set():
             began = asyncio.get_running_loop().time()
             try:
-                async with open_relay(self._settings, self._reached, self._lag) as relay:
+                async with open_relay(
+                    self._settings, self._reached, self._lag, self._schemas
+                ) as relay:
                     await relay.run(self._stopping)
             except Exception as error:
                 _log_failure(error)

@@ -35,6 +35,8 @@ class Cluster:
     def __init__(self, settings: Settings, timeout: float = 10.0) -> None:
         self.settings = settings
         self.topics = Topics(settings.prefix)
+        self.app_topics = [one.topic for one in settings.inputs]
+        """They belong to the apps: nothing here creates or alters one."""
         self._timeout = timeout
         self._arguments = kafka_arguments(settings) | {
             "bootstrap_timeout_ms": int(timeout * 1000),
@@ -55,7 +57,7 @@ class Cluster:
         close_client(self._admin)
 
     def prepare(self) -> Layout:
-        """Create the missing topics. Raises `UserError` if the journal could lose events."""
+        """Create our missing topics. Raises `UserError` if the journal could lose events."""
         names = self.topics
         wanted = [*names.inputs, names.journal, names.dead_letters]
         self.create(wanted)
@@ -74,12 +76,14 @@ class Cluster:
                 " Set retention.ms=-1 and retention.bytes=-1 unless that is intended",
                 names.journal,
             )
+        found |= self.describe(self.app_topics)
         return Layout(
             journal_id=found[names.journal].id,
             partitions=self._partitions_in_use(found[names.journal].partitions),
             topics=found,
             journal_bytes=self.record_limit(names.journal),
             dead_letter_bytes=self.record_limit(names.dead_letters),
+            missing=tuple(name for name in self.app_topics if name not in found),
         )
 
     def create(self, names: list[str], *, broker_replication: bool = False) -> None:
@@ -115,7 +119,7 @@ class Cluster:
         """Those of the topics that exist."""
         found = {}
         with kafka_errors(self.settings):
-            for topic in self._admin.describe_topics(names):
+            for topic in self._admin.describe_topics(names) if names else ():
                 error = errors.for_code(topic["error_code"])
                 if error in (errors.NoError, errors.LeaderNotAvailableError):
                     identity = str(topic.get("topic_id") or "")

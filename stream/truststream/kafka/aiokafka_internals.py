@@ -7,10 +7,12 @@ aiokafka, run `test_library_internals.py`, which fails when one of these has mov
 
 import asyncio
 import contextlib
+import functools
 import time
 from typing import Any, NamedTuple
 
 from aiokafka.client import AIOKafkaClient
+from aiokafka.codec import gzip_decode, lz4_decode, snappy_decode, zstd_decode
 from aiokafka.conn import create_conn
 from aiokafka.coordinator.protocol import (
     ConsumerProtocolMemberAssignment,
@@ -18,19 +20,23 @@ from aiokafka.coordinator.protocol import (
 )
 from aiokafka.partitioner import DefaultPartitioner
 from aiokafka.protocol.fetch import FetchRequest
+from aiokafka.protocol.metadata import MetadataRequest
 from aiokafka.record.control_record import ABORT_MARKER, ControlRecord
-from aiokafka.record.default_records import DefaultRecordBatch
+from aiokafka.record.default_records import DefaultRecordBatch, DefaultRecordBatchBuilder
 
 __all__ = [
     "ABORT_MARKER",
+    "DECOMPRESS",
     "AIOKafkaClient",
     "ConsumerProtocolMemberAssignment",
     "ConsumerProtocolMemberMetadata",
     "ControlRecord",
     "DefaultPartitioner",
     "DefaultRecordBatch",
+    "DefaultRecordBatchBuilder",
     "FetchRequest",
     "create_conn",
+    "never_create_topics",
     "pace_empty_fetches",
     "partition_data",
     "raise_group_error",
@@ -38,6 +44,8 @@ __all__ = [
 ]
 
 SHORTEST_EMPTY_FETCH = 0.04
+DECOMPRESS = {1: gzip_decode, 2: snappy_decode, 3: lz4_decode, 4: zstd_decode}
+"""By a batch's compression type."""
 
 
 class PartitionData(NamedTuple):
@@ -59,6 +67,30 @@ def partition_data(fields: list[Any], version: int) -> PartitionData:
 def raise_group_error(consumer: Any) -> None:
     """Raise what keeps a consumer from joining its group, if anything does."""
     consumer._coordinator.check_errors()
+
+
+def never_create_topics(client_or_consumer: Any) -> None:
+    """Keep aiokafka's requests for metadata from creating the topics that they ask about.
+
+    They do on a broker with `auto.create.topics.enable`, so an app's topic would come back with
+    the broker's defaults as soon as the app deleted it.
+    """
+    client = getattr(client_or_consumer, "_client", client_or_consumer)
+    get_conn = client._get_conn
+
+    async def guarded(*arguments: Any, **options: Any) -> Any:
+        connection = await get_conn(*arguments, **options)
+        if connection is not None and "send" not in vars(connection):
+            connection.send = functools.partial(_send_without_creating, connection.send)
+        return connection
+
+    client._get_conn = guarded
+
+
+def _send_without_creating(send: Any, request: Any, *arguments: Any, **options: Any) -> Any:
+    if isinstance(request, MetadataRequest):
+        request._allow_auto_topic_creation = False
+    return send(request, *arguments, **options)
 
 
 def pace_empty_fetches(client: Any) -> None:

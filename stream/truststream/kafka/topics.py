@@ -44,9 +44,12 @@ class Layout(msgspec.Struct, frozen=True):
     partitions: int
     """How many journal partitions hold communities. Partitions added later stay unused."""
     topics: dict[str, TopicInfo]
+    """Our own, and those of the apps that exist."""
     journal_bytes: int
     dead_letter_bytes: int
     """The largest record that each of the two topics takes."""
+    missing: tuple[str, ...] = ()
+    """Apps' topics that do not exist yet."""
 
 
 def journal_partition(community: str, partitions: int) -> int:

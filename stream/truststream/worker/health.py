@@ -44,7 +44,7 @@ class Health:
             f"cannot use Kafka at {self._settings.kafka}" if session.kafka_failing_since else None,
             session.redis_problem,
             None if session.owners.assigned.is_set() else "waiting for the consumer group",
-            None if intake.ready else "intake is not reading yet",
+            intake.problem,
             *(f"partition {o.partition}: {o.problem}" for o in self.owners if o.problem),
         ]
         return [problem for problem in found if problem]

@@ -41,6 +41,7 @@ def register(app: typer.Typer) -> None:
         *(moderation, case_latency, decoding, beside),
     ):
         benchmarks.command()(command)
+    benchmarks.command()(formats)
     app.add_typer(benchmarks, name="bench")
 
 
@@ -150,6 +151,17 @@ def throughput(
 
     settings = options.get_settings(kafka=kafka, redis=redis)
     _show("Throughput", [pipeline.throughput(settings, _graph(file, users), events)], as_json)
+
+
+def formats(
+    events: Annotated[int, _count("Votes in each round.")] = 50_000,
+    rounds: Annotated[int, typer.Option(min=1, metavar="N", help="Turns for each form.")] = 15,
+    as_json: options.Json = False,
+) -> None:
+    """Intake's rate for mapped and wrapped JSON against plain JSON, without servers."""
+    from truststream.bench.formats import rates
+
+    _show("Formats", rates(events, rounds), as_json)
 
 
 def latency(

@@ -49,14 +49,16 @@ def list_letters(
 
     With --json, records come one to a line, which is the form that `resend --fixes` reads.
     """
-    with _letters(kafka, prefix, reasons) as (_, letters):
+    from truststream.dead_letters.resend import readable
+
+    with _letters(kafka, prefix, reasons) as (cluster, letters):
         if not (reasons or every):
             _summarise(letters, as_json)
         elif as_json:
-            for letter in letters:
+            for letter in readable(letters, cluster.settings):
                 output.emit_json(_fields(letter), one_line=True)
         else:
-            _tabulate(letters)
+            _tabulate(readable(letters, cluster.settings))
 
 
 def resend_letters(
