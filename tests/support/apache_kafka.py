@@ -17,7 +17,6 @@ from tests.support.needs import missing, need
 from tests.support.ports import HOST, free_port
 from tests.support.process import Process
 
-_POM = Path(__file__).with_name("kafka-pom.xml")
 _COPY_JARS = "org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies"
 _STARTED = "Kafka Server started"
 
@@ -56,21 +55,22 @@ def java() -> str:
 
 
 @functools.cache
-def jars() -> Path:
-    """The folder of the broker's jars. The first call fetches them into .cache/."""
-    folder = ROOT / ".cache" / f"kafka-{hashlib.sha256(_POM.read_bytes()).hexdigest()[:12]}"
+def jars(name: str = "kafka") -> Path:
+    """The folder of the jars in NAME-pom.xml. The first call fetches them into .cache/."""
+    pom = Path(__file__).with_name(f"{name}-pom.xml")
+    folder = ROOT / ".cache" / f"{name}-{hashlib.sha256(pom.read_bytes()).hexdigest()[:12]}"
     folder.parent.mkdir(exist_ok=True)
     with folder.with_suffix(".lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not folder.exists():
             partial = folder.with_suffix(".partial")
             shutil.rmtree(partial, ignore_errors=True)
-            command = [need("mvn"), "-B", "-q", "-f", _POM, _COPY_JARS]
+            command = [need("mvn"), "-B", "-q", "-f", pom, _COPY_JARS]
             done = subprocess.run(
                 [*command, f"-DoutputDirectory={partial}"], capture_output=True, text=True
             )
             if done.returncode:
-                missing(f"Maven could not fetch Apache Kafka:\n{done.stdout[-1000:]}")
+                missing(f"Maven could not fetch the jars of {pom.name}:\n{done.stdout[-1000:]}")
             partial.rename(folder)
     return folder
 

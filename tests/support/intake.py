@@ -56,6 +56,12 @@ class Pipeline:
         producer.close()
         assert all(future.succeeded() for future in sent)
 
+    def create(self, topic: str, partitions: int = 1, **configs: str) -> None:
+        """A topic of an app's own."""
+        wanted = {"num_partitions": partitions, "replication_factor": 1, "configs": configs}
+        self.admin.create_topics({topic: wanted})
+        self.admin.wait_for_topics([topic])
+
     @contextlib.contextmanager
     def intake(self, settings: Settings | None = None, *, wait: bool = True) -> Iterator[Intake]:
         loop = asyncio.new_event_loop()
@@ -85,7 +91,7 @@ class Pipeline:
 
     def wait_for_commits(self) -> None:
         def caught_up() -> bool:
-            found = self.cluster.describe(self.topics.inputs)
+            found = self.cluster.describe([*self.topics.inputs, *self.cluster.app_topics])
             partitions = [(name, n) for name, it in found.items() for n in range(it.partitions)]
             commits = self.cluster.commits(self.topics.intake_group)
             ends = self.cluster.offsets(partitions, LATEST)

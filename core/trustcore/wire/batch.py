@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import attrgetter
 from typing import Annotated, Any
 
 import msgspec
@@ -27,6 +28,7 @@ from trustcore.wire.topic import HEADERS, Record, TopicDecoder
 _Text = Annotated[str, msgspec.Meta(max_length=values.MAX_ID_BYTES // 4)]
 _User = Annotated[str, msgspec.Meta(min_length=1, max_length=values.MAX_ID_BYTES // 4)]
 _Integer = Annotated[int, msgspec.Meta(ge=-(2**63), le=2**63 - 1)]
+_headers = attrgetter("headers")
 _VOTE, _RATING = EventType.VOTE, EventType.RATING
 
 
@@ -63,7 +65,7 @@ def _is_fast(form: Form) -> bool:
 
 def _decoder(*, flat: bool) -> Callable[[bytes], Any]:
     """A `flat` one refuses unknown fields, so there is no nesting to measure."""
-    names = enumerate((*_OTHERS, *WRAPPER_FIELDS))
+    names = enumerate(() if flat else (*_OTHERS, *WRAPPER_FIELDS))
     absent = [(f"absent{n}", None, msgspec.field(default=None, name=name)) for n, name in names]
     shape = msgspec.defstruct(
         "Fast", absent, bases=(_Common,), forbid_unknown_fields=flat, gc=False
@@ -85,7 +87,7 @@ class Decoded:
     """Records that hold no event and are not at fault, such as tombstones."""
     stopped_at: int | None = None
     """The offset of a record whose schema is needed. It and all after it were left undecoded."""
-    _groups: dict[str, tuple[list[int], list[Event], CommunitySettings]] = field(
+    _groups: dict[str, tuple[list[int], list[Event], CommunitySettings, frozenset[str]]] = field(
         default_factory=dict, repr=False, compare=False
     )
 
@@ -141,6 +143,9 @@ def _decode_many(
     max_bytes, max_depth, map_rating = decoder.max_bytes, decoder.max_depth, values.map_rating
     milliseconds_above, microseconds_above = values.MILLISECONDS_ABOVE, values.MICROSECONDS_ABOVE
     flat = careful.input is None
+    if not (records := list(records)):
+        return result
+    some_have_headers = hasattr(records[0], "headers") and any(map(_headers, records))
 
     for record in records:
         raw = record.value
@@ -148,8 +153,8 @@ def _decode_many(
         try:
             if raw is None or len(raw) > max_bytes:
                 raise ValueError
-            if headers := getattr(record, "headers", None):
-                for name, _ in headers:
+            if some_have_headers:
+                for name, _ in record.headers:  # type: ignore[attr-defined]
                     if name in HEADERS:
                         raise ValueError
             if flat:
@@ -161,22 +166,20 @@ def _decode_many(
             else:
                 raise ValueError
             kind = types[common.type]
-            offsets, events, settings = groups[common.community]
+            offsets, events, settings, placeholders = groups[common.community]
             source, target = f"{common.source}", f"{common.target}"
             time = common.time
-            if time is None:
-                time = record.timestamp / 1000
-            elif isinstance(time, str):
-                time = values.parse_time(time)
+            if type(time) is not float:
+                time = record.timestamp / 1000 if time is None else values.parse_time(time)
             elif time > milliseconds_above:
                 time /= 1e3 if time <= microseconds_above else values.units_per_second(time)
-            if source == target or not 0.0 <= time <= latest:
+            if source == target or not (time >= 0.0 and time <= latest):
                 raise ValueError
-            if source in settings.placeholder_ids or target in settings.placeholder_ids:
+            if source in placeholders or target in placeholders:
                 raise ValueError
             value, label = common.value, ""
             if kind is _VOTE:
-                if not -1.0 <= value <= 1.0:
+                if not (value >= -1.0 and value <= 1.0):
                     raise ValueError
                 if common.item is not None:
                     label = f"{common.item}"
@@ -218,9 +221,10 @@ def _decode_carefully(careful: TopicDecoder, record: Record, now: float, result:
     result.skipped += not found
     for name, event in found:
         if name not in result._groups:
-            result._groups[name] = [], [], careful.decoder.settings(name)
+            settings = careful.decoder.settings(name)
+            result._groups[name] = [], [], settings, settings.placeholder_ids
             result.communities[name] = result._groups[name][:2]
-        offsets, events, _ = result._groups[name]
+        offsets, events = result.communities[name]
         offsets.append(record.offset)
         events.append(event)
     return True

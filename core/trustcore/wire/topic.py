@@ -13,7 +13,7 @@ import contextlib
 from collections.abc import Iterable
 from typing import Any, Protocol
 
-from trustcore.events import ADMIN, IMPLIED_TYPE, Event, field_names
+from trustcore.events import ADMIN, IMPLIED_TYPE, Event
 from trustcore.wire import changes, values
 from trustcore.wire.decoder import Decoder
 from trustcore.wire.document import check_size, parse_object
@@ -25,7 +25,6 @@ from trustcore.wire.wrappers import CLOUD_EVENT_HEADERS, MAY_BE_WRAPPED, Row, Un
 HEADERS = frozenset((*CLOUD_EVENT_HEADERS, SCHEMA_HEADER))
 """The headers that bear on what a record means."""
 _DELETES_KEPT = 1024
-_FIELD_NAMES = field_names()
 
 
 class Record(Protocol):
@@ -149,5 +148,5 @@ class TopicDecoder:
         if kind is None and self.channel in IMPLIED_TYPE:
             kind = IMPLIED_TYPE[self.channel].label
         required = required_fields(kind) if isinstance(kind, str) else ()
-        fields = {name: look_up(row, name, required=name in required) for name in _FIELD_NAMES}
-        return fields | {"type": kind}
+        zeros = {name: look_up(row, name, required=True) for name in required if name not in row}
+        return {**row, **zeros, "type": kind}

@@ -92,8 +92,8 @@ class _Load:
             if len(events) >= _WORTH_ENCODING:
                 self._writers[community].add(events)
                 events.clear()
-        if stamps := list(map(_timestamp, chunk.records)):
-            self._stamps += min(stamps), max(stamps)
+        if stamps := sorted(map(_timestamp, chunk.records)):  # Quicker than min and max.
+            self._stamps += stamps[0], stamps[-1]
         if decoded.rejected:
             by_offset = {record.offset: record for record in chunk.records}
             packed.dead_letters += [self._letter(by_offset[n], why) for n, why in decoded.rejected]
