@@ -2,7 +2,7 @@ import struct
 
 import pytest
 from aiokafka.errors import CorruptRecordException
-from aiokafka.record.default_records import DefaultRecordBatchBuilder
+from aiokafka.record.default_records import DefaultRecordBatchBuilder, _DefaultRecordBatchBuilderPy
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -56,3 +56,22 @@ def test_a_batch_that_expands_too_far_is_set_aside_whole(codec):
     (chunk,) = records.read_chunks(batch(0, [b"a"], codec) + bomb + batch(2, [b"b"]), 0, [])
     assert [record.offset for record in chunk.records] == [0, 2]
     assert [(it.offset, it.value) for it in chunk.oversized] == [(1, bomb)]
+
+
+@pytest.mark.parametrize("codec", range(5), ids=["none", "gzip", "snappy", "lz4", "zstd"])
+def test_a_header_name_that_is_not_utf_8_loses_no_record(codec):
+    class Name(str):
+        def encode(self, *_):
+            return b"\xff\xfe"
+
+    builder, count = _DefaultRecordBatchBuilderPy(2, codec, False, -1, 0, 0, 1 << 30), 600
+    for n in range(count):
+        headers = [(Name("ab") if n == 300 else "ab", None), ("ce_id", b"%d" % n)]
+        builder.append(n, 1000 - n, b"key" if n % 2 else None, b"value %d" % n, headers)
+    data = struct.pack(">q", 5) + bytes(builder.build())[8:]
+    found = [record for chunk in records.read_chunks(data, 7, []) for record in chunk.records]
+    assert found[298].headers[0][0] == "\ufffd\ufffd"
+    assert [(it.offset, it.timestamp, it.key, it.value, it.headers[1]) for it in found] == [
+        (5 + n, 1000 - n, b"key" if n % 2 else None, b"value %d" % n, ("ce_id", b"%d" % n))
+        for n in range(2, count)
+    ]
