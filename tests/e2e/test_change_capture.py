@@ -55,10 +55,8 @@ def test_redis_follows_inserts_updates_and_deletes(kafka, redis_server, prefix, 
     )
     redis, database, expected = redis_server.client(), recipe["database.dbname"], Community()
 
-    def published(name):
-        count = redis.hget(f"{prefix}:{{{name}}}:status", "events")
-        users = (redis.hgetall(f"{prefix}:{{{name}}}:user:{user}") for user in "89")
-        return int(count or 0), [(it.get("ratings_received"), it.get("trust")) for it in users]
+    def counted(name):
+        return int(redis.hget(f"{prefix}:{{{name}}}:status", "events") or 0)
 
     with (
         Postgres(recipe["database.user"]) as postgres,
@@ -84,14 +82,12 @@ def test_redis_follows_inserts_updates_and_deletes(kafka, redis_server, prefix, 
                 expected.apply(its_events)
                 expected.window()
                 for name in FORMS:
-                    wait_until(lambda n=name, c=count: published(n)[0] == c, what=worker.tail)
-                    for user in filter(expected.__contains__, "89"):
+                    wait_until(lambda n=name, c=count: counted(n) == c, what=worker.tail)
+                    for user in filter(expected.score, "89"):
                         stored = redis.hgetall(f"{prefix}:{{{name}}}:user:{user}")
-                        scores = expected.scores(user)
+                        scores = expected.score(user)
                         for field in ("trust", "rated_reputation", "ratings_received"):
-                            assert float(stored[field]) == pytest.approx(
-                                getattr(scores, field), abs=0.005
-                            )
+                            assert float(stored[field]) == pytest.approx(scores[field], abs=0.005)
             assert redis.hget(f"{prefix}:{{recipe}}:user:9", "ratings_received") == "0"
             assert worker.metric("truststream_input_missing") == 0
             assert worker.metric("truststream_rejected_events_total") == 0

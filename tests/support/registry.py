@@ -1,6 +1,7 @@
 """A stand-in for a schema registry on loopback, and records from Confluent's own serializers."""
 
 import base64
+import functools
 import json
 import re
 import threading
@@ -9,6 +10,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote
 
 from confluent_kafka.schema_registry import SchemaRegistryClient
+from confluent_kafka.schema_registry.common.protobuf import decimal_pb2
 from confluent_kafka.serialization import MessageField, SerializationContext
 from google.protobuf import descriptor_pb2, descriptor_pool, message_factory, text_format
 
@@ -73,9 +75,8 @@ class StandIn:
         """`serializer` is one of confluent-kafka's classes. It may add to the list `headers`."""
         login = {"basic.auth.user.info": f"app:{self.password}"} if self.password else {}
         with SchemaRegistryClient({"url": self.url, **login}) as client:
-            arguments = (schema, client) if isinstance(schema, type) else (client, schema)
-            if serializer.__name__ == "JSONSerializer":
-                arguments = (schema, client)
+            is_avro = serializer.__name__ == "AvroSerializer"
+            arguments = (client, schema) if is_avro else (schema, client)
             context = SerializationContext("topic", MessageField.VALUE, headers)
             return serializer(*arguments, conf=options)(value, context)
 
@@ -161,13 +162,16 @@ _PROTO_FILES = [
 ]
 
 
-def proto_class(name: str) -> type:
-    """A message of the package `forum` above."""
-    from confluent_kafka.schema_registry.common.protobuf import decimal_pb2
-
+@functools.cache
+def _pool():
     pool = descriptor_pool.Default()
     for text in _PROTO_FILES:
         source = text.replace("DECIMAL_FILE", decimal_pb2.DESCRIPTOR.name)
         file = text_format.Parse(source, descriptor_pb2.FileDescriptorProto())
         pool.AddSerializedFile(file.SerializeToString())
-    return message_factory.GetMessageClass(pool.FindMessageTypeByName(f"forum.{name}"))
+    return pool
+
+
+def proto_class(name: str) -> type:
+    """A message of the package `forum` above."""
+    return message_factory.GetMessageClass(_pool().FindMessageTypeByName(f"forum.{name}"))

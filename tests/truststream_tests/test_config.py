@@ -108,3 +108,24 @@ def test_settings_survive_the_trip_to_a_child_process(load):
     settings = load(f"api_token = '123'\n{COMMUNITIES}")
     with mock.patch.dict(os.environ, as_environment(settings), clear=True):
         assert load_settings() == settings
+
+
+_INPUT = '[[inputs]]\ntopic = "%s"\ntype = "vote"\nfields = {source = "a", target = "b"}\n'
+_LIKES = _INPUT % "likes" + "set = {value = 1}\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (_INPUT % "likes", "bad inputs: likes: a vote needs value"),
+        (_LIKES + "feilds = {}", "unknown field feilds"),
+        (_LIKES + 'values = {up = "one"}', r"Expected float, got str \(in inputs\[0\].values"),
+        (_LIKES * 2, "two tables for likes"),
+        (_LIKES.replace("likes", "trust.journal"), "truststream's own"),
+        ('schema_registry = "registry:8081"', "bad schema_registry: .* http://"),
+    ],
+)
+def test_a_bad_input_table_is_named_with_its_file(tmp_path, text, words):
+    (tmp_path / "inputs.toml").write_text(text)
+    with pytest.raises(UserError, match=rf"inputs\.toml: .*{words}"):
+        load_settings(tmp_path / "inputs.toml")

@@ -81,7 +81,8 @@ class Input(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     def number_field(self) -> str | None:
         """The field that `values` applies to."""
         fields = (field for form in self._forms for field in form.fields)
-        return next((field.name for field in fields if field.attribute == "value"), None)
+        numbers = (it for it in fields if it.attribute == "value" and it.rule != "flag")
+        return next((field.name for field in numbers), None)
 
     def apply(self, row: Mapping[str, Any], *, whole: bool = True) -> dict[str, Any]:
         """The event's fields. A row that need not be `whole` is taken with whatever it has."""

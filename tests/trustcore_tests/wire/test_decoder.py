@@ -187,7 +187,7 @@ def test_mutated_records_never_crash_and_the_fast_path_agrees_with_the_careful_o
     chance = random.Random(1)
     outcomes = set().union(*(check(awkward_record(chance)) for _ in range(8000)))
     types = {kind.label for kind in events.EventType}
-    assert outcomes == types | set(wire.REASONS) - {"null_record", "too_large"}
+    assert outcomes == types | {*REFUSED, "wrong_topic"} - {"null_record", "too_large"}
 
 
 @pytest.mark.parametrize(

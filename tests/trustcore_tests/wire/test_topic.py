@@ -28,8 +28,7 @@ FIVE_STARS = events.rating("7", "8", 1, time=THEN, review_id="1")
 
 def decode(origin, *values, headers=()):
     """The events and refusals. Each value goes second, where it could take the fast path."""
-    first = next(row for one, row in input_cases.ORIGINS if type(one) is type(origin))
-    first = dict((str(one), row) for one, row in input_cases.ORIGINS).get(str(origin), first)
+    first = next((row for one, row in input_cases.ORIGINS if one == origin), {})
     raws = [it if isinstance(it, bytes | None) else json.dumps(it).encode() for it in values]
     records = [Record(json.dumps(first).encode(), offset=-1)]
     records += [Record(raw, headers, offset=n) for n, raw in enumerate(raws)]

@@ -37,6 +37,11 @@ def test_windows_of_a_file_cover_every_size_and_the_first_load(tmp_path):
     assert plot.read_bytes().startswith(b"\x89PNG")
 
 
+def test_every_form_of_input_gives_the_same_events():
+    rows = bench("formats", "--events", 600, "--rounds", 1)
+    assert [row["counts"] for row in rows] == [True] * 5 and rows[0]["of_plain"] == 1
+
+
 def test_result_outside_the_tolerance_does_not_count():
     graph = Graph.power_law(100)
     community, cost = timing.load(graph, len(graph))

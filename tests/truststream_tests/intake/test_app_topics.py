@@ -1,7 +1,6 @@
 """Intake on apps' own topics and with a schema registry, and the commands that go with those."""
 
 import json
-
 import time
 from decimal import Decimal
 
