@@ -29,7 +29,7 @@ def test_the_records_give_the_scores_of_their_events(kafka, redis_server, prefix
         producer = KafkaProducer(bootstrap_servers=kafka.address)
         for record in records:
             value = record["value"] and json.dumps(record["value"]).encode()
-            producer.send(f"{prefix}.{record['topic'].removeprefix('trust.')}", value).get()
+            producer.send(f"{prefix}.{record['topic'].removeprefix('trust.')}", value, b"key").get()
         producer.close()
         wait_until(lambda: redis.hget(f"{key}:status", "events") == "8", what=worker.tail)
         wait_until(lambda: len(pipeline.letters()) >= 2)
