@@ -52,5 +52,5 @@ def test_the_commands_page_names_every_option(name):
 
 @pytest.mark.parametrize("client", [Producer, Reader])
 def test_the_python_page_names_every_public_method(client):
-    public = [name for name, member in vars(client).items() if callable(member) and name[0] != "_"]
+    public = [name for name in dir(client) if name[0] != "_" and callable(getattr(client, name))]
     assert [name for name in public if f"`{name}(" not in page("python.md")] == []

@@ -1,6 +1,6 @@
 """Sends many records by filling whole Kafka batches, in place of one call for each record.
 
-`delivery` uses it for `Producer.send_events`. The records are already validated and encoded.
+It serves `send_events` of both producers. The records are already validated and encoded.
 """
 
 import asyncio
@@ -9,7 +9,9 @@ from collections.abc import Callable, Coroutine, Iterable
 from typing import Any, TypeVar
 
 from aiokafka import AIOKafkaProducer
+from aiokafka.errors import KafkaError
 
+from truststream.client.failures import DeliveryError
 from truststream.kafka.aiokafka_internals import DefaultPartitioner, stop_producer
 from truststream.kafka.connections import kafka_arguments
 from truststream.settings import Settings
@@ -18,18 +20,16 @@ T = TypeVar("T")
 _BATCH_BYTES = 512 * 1024
 
 
-class BulkSender:
-    """Blocks, and runs aiokafka on a thread of its own. Raises its errors, and `TimeoutError`."""
+class AsyncBulkSender:
+    """Raises `DeliveryError`. After that, close it, or it goes on retrying."""
 
     def __init__(self, settings: Settings, timeout: float) -> None:
         self._settings = settings
         self._timeout = timeout
         self._producers: dict[int, Any] = {}
-        self._loop = asyncio.new_event_loop()
-        self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
-        self._thread.start()
+        self._starting = asyncio.Lock()
 
-    def send(
+    async def send(
         self,
         topic: str,
         key: bytes,
@@ -38,22 +38,17 @@ class BulkSender:
         delivered: Callable[[int], object],
     ) -> None:
         """Send in order, to the partition that Kafka's default partitioner gives the key."""
-        self._call(self._send(topic, key, values, min(max_bytes, _BATCH_BYTES), delivered))
-
-    def close(self) -> None:
-        for producer in self._producers.values():
-            self._call(stop_producer(producer, 1.0))
-        self._call(_cancel_other_tasks())
-        self._loop.call_soon_threadsafe(self._loop.stop)
-        self._thread.join()
-        self._loop.close()
-
-    def _call(self, work: Coroutine[Any, Any, T]) -> T:
-        future = asyncio.run_coroutine_threadsafe(work, self._loop)
         try:
-            return future.result()
-        finally:
-            future.cancel()  # Stops the sending after Ctrl-C.
+            await self._send(topic, key, values, min(max_bytes, _BATCH_BYTES), delivered)
+        except (KafkaError, TimeoutError) as error:
+            raise DeliveryError(
+                f"Kafka at {self._settings.kafka} stopped taking events for {topic}:"
+                f" {str(error) or 'no answer'}"
+            ) from None
+
+    async def close(self) -> None:
+        while self._producers:
+            await stop_producer(self._producers.popitem()[1], 1.0)
 
     async def _producer(self, batch_bytes: int) -> Any:
         if batch_bytes not in self._producers:
@@ -73,7 +68,7 @@ class BulkSender:
         batch_bytes: int,
         delivered: Callable[[int], object],
     ) -> None:
-        async with asyncio.timeout(self._timeout):
+        async with asyncio.timeout(self._timeout), self._starting:
             producer = await self._producer(batch_bytes)
             partitions = sorted(await producer.partitions_for(topic))
         partition = DefaultPartitioner()(key, partitions, partitions)
@@ -91,6 +86,40 @@ class BulkSender:
                 batch.append(timestamp=None, key=key, value=value)
         if batch.record_count():
             await deliver(batch)
+
+
+class BulkSender:
+    """The same for callers that block. It runs an event loop on a thread of its own."""
+
+    def __init__(self, settings: Settings, timeout: float) -> None:
+        self._sender = AsyncBulkSender(settings, timeout)
+        self._loop = asyncio.new_event_loop()
+        self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
+        self._thread.start()
+
+    def send(
+        self,
+        topic: str,
+        key: bytes,
+        values: Iterable[bytes],
+        max_bytes: int,
+        delivered: Callable[[int], object],
+    ) -> None:
+        self._call(self._sender.send(topic, key, values, max_bytes, delivered))
+
+    def close(self) -> None:
+        self._call(self._sender.close())
+        self._call(_cancel_other_tasks())
+        self._loop.call_soon_threadsafe(self._loop.stop)
+        self._thread.join()
+        self._loop.close()
+
+    def _call(self, work: Coroutine[Any, Any, T]) -> T:
+        future = asyncio.run_coroutine_threadsafe(work, self._loop)
+        try:
+            return future.result()
+        finally:
+            future.cancel()  # Stops the sending after Ctrl-C.
 
 
 async def _cancel_other_tasks() -> None:

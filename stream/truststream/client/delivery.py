@@ -4,53 +4,30 @@ It holds the connections to Kafka for a `Producer`, and for resending dead lette
 """
 
 import contextlib
-import logging
 import threading
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from kafka import KafkaProducer
 from kafka.errors import KafkaError
 
-from truststream.errors import Unreachable
-from truststream.kafka.admin import Cluster
+from truststream.client.failures import DeliveryError, Failures, Fields, OnError
+from truststream.client.input_topics import InputTopics
 from truststream.kafka.connections import connecting, kafka_arguments, kafka_errors
 from truststream.settings import Settings
 
 if TYPE_CHECKING:
     from truststream.client.bulk import BulkSender
 
-log = logging.getLogger(__name__)
-
-Fields = dict[str, Any]
-OnError = Callable[[Fields, BaseException], object]
-_FAILURES_KEPT = 100_000
-
-
-class DeliveryError(Unreachable):
-    """Kafka did not acknowledge some events. They may have arrived all the same.
-
-    `failed` has the first 100,000, as JSON objects. They keep their times and ids, so passing
-    them to `Producer.send` counts nothing twice.
-    """
-
-    def __init__(self, message: str, failed: Iterable[Fields] = ()) -> None:
-        super().__init__(message)
-        self.failed = list(failed)
-
 
 class Delivery:
     def __init__(self, settings: Settings, timeout: float, on_error: OnError | None) -> None:
         self._settings = settings
         self._timeout = timeout
-        self._on_error = on_error
-        self._limits: dict[str, int] = {}
-        self._created: set[str] = set()
+        self._topics = InputTopics(settings, timeout)
+        self._failures = Failures(settings.kafka, on_error)
         self._bulk: BulkSender | None = None
         self._lock = threading.Lock()
-        self._failed: list[Fields] = []
-        self._failures = 0
-        self._cause = ""
         milliseconds = int(timeout * 1000)
         with connecting(settings):
             self._kafka = KafkaProducer(
@@ -70,49 +47,33 @@ class Delivery:
 
     def send(self, topic: str, event: Fields, value: bytes) -> None:
         """Queue one record."""
-        self._create(topic)
+        self._topics.create(topic)
         with kafka_errors(self._settings):
             future = self._kafka.send(topic, value, event["community"].encode())
-        future.add_errback(self._fail, event)
+        future.add_errback(self._failures.add, event)  # Runs on the client's network thread.
 
     def send_many(
         self, topic: str, community: str, values: Iterable[bytes], done: Callable[[int], object]
     ) -> None:
         """Send records after those that are queued, and wait for them."""
-        from aiokafka.errors import KafkaError as BulkError
-
         from truststream.client.bulk import BulkSender
 
         self.flush()
-        if topic not in self._limits:
-            self._create(topic)
-            with Cluster(self._settings) as cluster:
-                self._limits[topic] = cluster.record_limit(topic)
+        limit = self._topics.record_limit(topic)
         with self._lock:
             bulk = self._bulk = self._bulk or BulkSender(self._settings, self._timeout)
         try:
-            bulk.send(topic, community.encode(), values, self._limits[topic], done)
-        except (BulkError, TimeoutError) as error:
+            bulk.send(topic, community.encode(), values, limit, done)
+        except DeliveryError:
             self._close_bulk()  # Or it would go on retrying behind the caller's back.
-            raise DeliveryError(
-                f"Kafka at {self._settings.kafka} stopped taking events for {topic}:"
-                f" {str(error) or 'no answer'}"
-            ) from None
+            raise
 
     def flush(self) -> None:
         try:
             self._kafka.flush(self._timeout + 5)
         except KafkaError as error:
             raise DeliveryError(f"Kafka at {self._settings.kafka} is stuck: {error}") from None
-        with self._lock:
-            count, failed = self._failures, self._failed
-            self._failures, self._failed = 0, []
-        if count:
-            raise DeliveryError(
-                f"Kafka at {self._settings.kafka} did not acknowledge {count} of the events:"
-                f" {self._cause}",
-                failed,
-            )
+        self._failures.raise_any()
 
     def close(self) -> None:
         try:
@@ -126,26 +87,3 @@ class Delivery:
         bulk, self._bulk = self._bulk, None
         if bulk:
             bulk.close()
-
-    def _create(self, topic: str) -> None:
-        """An app may start before any worker. It may not know the replication they ask for."""
-        if topic not in self._created:
-            with Cluster(self._settings, min(self._timeout, 10)) as cluster:
-                cluster.create([topic], broker_replication=self._settings.replication == 1)
-            self._created.add(topic)
-
-    def _fail(self, event: Fields, error: BaseException) -> None:
-        """Runs on the client's network thread."""
-        if self._on_error:
-            try:
-                self._on_error(event, error)
-                return
-            except Exception:
-                log.exception("on_error failed")
-        with self._lock:
-            if not self._failures:
-                log.error("Kafka at %s did not take an event: %s", self._settings.kafka, error)
-            self._failures += 1
-            self._cause = str(error)
-            if len(self._failed) < _FAILURES_KEPT:
-                self._failed.append(event)

@@ -11,8 +11,9 @@ from typing import Any, Self
 from trustcore import wire
 from trustcore.events import Event
 from truststream.client.arguments import client_settings
-from truststream.client.delivery import Delivery, DeliveryError, OnError
+from truststream.client.delivery import Delivery
 from truststream.client.event_methods import EventMethods
+from truststream.client.failures import DeliveryError, OnError
 from truststream.settings import Settings
 
 __all__ = ["DeliveryError", "Producer"]
@@ -45,7 +46,7 @@ class Producer(EventMethods[str]):
     ) -> None:
         settings = client_settings(settings, kafka=kafka, prefix=prefix)
         super().__init__(settings, community)
-        self._delivery: Delivery | None = Delivery(settings, timeout, on_error)
+        self._delivery: Delivery | None = self._connect(settings, timeout, on_error)
         atexit.register(self.close)
 
     def send(self, event: Mapping[str, Any]) -> str:
@@ -88,6 +89,10 @@ class Producer(EventMethods[str]):
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _connect(self, settings: Settings, timeout: float, on_error: OnError | None) -> Delivery:
+        """`truststream.testing` replaces this."""
+        return Delivery(settings, timeout, on_error)
 
     def _open(self) -> Delivery:
         if self._delivery is None:

@@ -118,4 +118,5 @@ class Reader(CommunityView):
         self.close()
 
     def _connect(self, settings: Settings) -> Runner:
+        """`truststream.testing` replaces this."""
         return Runner(settings)

@@ -80,9 +80,14 @@ def connecting(settings: Settings) -> Iterator[None]:
     try:
         yield
     except KafkaError as error:
-        with ThreadPoolExecutor(1) as thread:  # This thread may have an event loop already.
-            cause = thread.submit(_why_no_connection, settings).result() or error
-        raise Unreachable(f"Cannot reach Kafka at {settings.kafka}: {cause}") from None
+        raise cannot_reach(settings, error) from None
+
+
+def cannot_reach(settings: Settings, error: Exception) -> Unreachable:
+    """Try once more, to find the cause that a library's error leaves out. It blocks for that."""
+    with ThreadPoolExecutor(1) as thread:  # This thread may have an event loop already.
+        cause = thread.submit(_why_no_connection, settings).result() or error
+    return Unreachable(f"Cannot reach Kafka at {settings.kafka}: {cause}")
 
 
 def _why_no_connection(settings: Settings) -> str:
