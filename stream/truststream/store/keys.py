@@ -53,10 +53,6 @@ class Keys:
         """A sorted set of every user by a score that `trustcore.scores` declares as ranked."""
         return f"{self.base}rank:{score}"
 
-    def case(self, user: str) -> str:
-        """A hash: kind, witnesses, risk, opened, window."""
-        return f"{self.base}case:{user}"
-
     def history(self, user: str) -> str:
         """A capped list of JSON arrays `[time, trust, reputation]`, oldest first."""
         return f"{self.base}history:{user}"

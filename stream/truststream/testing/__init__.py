@@ -10,7 +10,6 @@ True
 """
 
 import contextlib
-from collections.abc import Callable
 from typing import Any, Self, cast
 from unittest import mock
 
@@ -68,7 +67,7 @@ class StandIn:
 
     def __enter__(self) -> Self:
         scorer, redis = self._scorer, self._redis
-        connections: dict[type, Callable[..., object]] = {
+        connections: dict[type, object] = {
             Producer: lambda _, settings, *__: InstantDelivery(scorer, settings.prefix),
             AsyncProducer: lambda _, settings, *__: AsyncInstantDelivery(scorer, settings.prefix),
             Reader: lambda _, settings: Runner(settings, cast(Any, MemoryClient(redis))),

@@ -7,9 +7,12 @@ from pathlib import Path
 import pytest
 
 from tests.support.cli import run
+from trustcore.settings import CommunitySettings
+from truststream import Settings
+from truststream.testing import StandIn
 
 EXPECTED = Path(__file__).parents[2] / "trustcore_tests" / "moderation" / "expected"
-# The commands sort a file by time, and this one is meant to be folded line by line.
+# Files are sorted by time, and this one is meant to arrive line by line.
 ANSWERS = sorted(path for path in EXPECTED.glob("*.csv") if path.stem != "out-of-order")
 SCAM = EXPECTED / "exit-scam.jsonl"
 
@@ -21,16 +24,19 @@ def printed(*arguments):
 
 
 def check(answers, *arguments):
+    arguments = (*arguments, "--tolerance=1e-6")
+    compare(answers, printed("score", *arguments, "--fields=all"), printed("cases", *arguments))
+
+
+def compare(answers, ranking, listed):
     right = list(csv.DictReader(answers.read_text().splitlines()))
     cases = {row["user"]: (row.pop("case"), row.pop("witnesses")) for row in right}
-    arguments = (*arguments, "--tolerance=1e-6")
-    scores = {row["user"]: row for row in printed("score", *arguments, "--fields=all")}
+    scores = {row["user"]: row for row in ranking}
     assert scores.keys() == cases.keys()
     for row in right:
         found = scores[row.pop("user")]
         expected = pytest.approx({field: float(value) for field, value in row.items()}, abs=1e-5)
         assert {field: float(found[field]) for field in row} == expected, found["user"]
-    listed = printed("cases", *arguments)
     assert {row["user"]: (row["kind"], row["witnesses"]) for row in listed} == {
         user: case for user, case in cases.items() if case[0]
     }
@@ -44,6 +50,15 @@ def test_small_cases(answers, tmp_path):
     config = tmp_path / "settings.toml"
     config.write_text("polarity.distrust_spreads = false" if variant == "no-spread" else "")
     check(answers, EXPECTED / f"{name}.jsonl", "--config", config)
+
+
+def test_events_that_arrive_out_of_order():
+    exact = CommunitySettings(tolerance=1e-6, min_change=1e-7)
+    with StandIn(Settings(defaults=exact)) as live:
+        producer = live.producer()
+        for line in (EXPECTED / "out-of-order.jsonl").read_text().splitlines():
+            producer.send(json.loads(line))
+        compare(EXPECTED / "out-of-order.csv", printed("top", "-n", 1000), printed("cases"))
 
 
 @pytest.mark.parametrize(("name", "until"), [("otc", 2e9), ("otc-before-2014", 1_388_534_400)])
