@@ -65,6 +65,6 @@ def test_an_install_is_whole_and_runs_the_demo(source, environment, tmp_path):
     empty = tmp_path / "empty"
     output = run(empty, environment / "truststream", "demo", "--duration", "1")
     assert "Web page: http://127.0.0.1:" in output
-    assert re.search(r"went from trust 0\.[5-9]\d to -", output), output
+    assert re.search(r"a complaints case, with \d independent witnesses", output), output
     assert "Traceback" not in output
     assert list(empty.iterdir()) == []

@@ -11,14 +11,16 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
+from trustcore.settings import RiskSettings
 from truststream.cli import output
-from truststream.cli.reading import describe_drop
 from truststream.client.reader import Reader, Score
+from truststream.demo.findings import describe_case
 from truststream.demo.run import DemoRun
 from truststream.files import Loaded
 
-_ROWS = 6
-_DROPS = 3
+_ROWS = 4
+_CASES = 3
+_HIGH_RISK = RiskSettings().case_risk
 
 
 class Screen:
@@ -53,16 +55,26 @@ class Screen:
         for title, scores in self._rankings():
             output.say(title)
             for score in scores:
-                numbers = f"trust {score.trust:z6.3f}  reputation {score.reputation:.3f}"
-                output.say(f"  {numbers}  {score.user}")
-        drops = self.reader.recent_drops(_DROPS)
-        output.say("Latest drops" if drops else "No drops")
-        for drop in drops:
-            output.say(f"  {describe_drop(drop)}")
+                numbers = f"trust {score.trust:z6.3f}  risk {score.risk:.3f}"
+                output.say(f"  {numbers}  {_name(score)}")
+        cases = self._cases()
+        output.say("Cases" if cases else "No cases")
+        for line, _ in cases:
+            output.say(f"  {line}")
 
     def _rankings(self) -> list[tuple[str, list[Score]]]:
-        top, bottom = self.reader.top(_ROWS), self.reader.bottom(_ROWS)
-        return [("Most trusted", top), ("Least trusted", bottom)]
+        riskiest, trusted = self.reader.top(_ROWS, by="risk"), self.reader.top(_ROWS)
+        return [("Highest risk", riskiest), ("Most trusted", trusted)]
+
+    def _cases(self) -> list[tuple[str, str]]:
+        """A line and its colour for each of the cases with the highest risk."""
+        return [
+            (
+                f"{case.user} has {describe_case(case)}",
+                "red" if case.kind == "complaints" else "yellow",
+            )
+            for case in self.reader.cases(_CASES)
+        ]
 
     def _board(self, sent: int | None) -> RenderableType:
         status = self.reader.status()
@@ -70,21 +82,23 @@ class Screen:
         counts = f"{events:,}" + (f" of {sent:,}" if sent is not None else "")
         sides = Table.grid(padding=(0, 3))
         sides.add_row(*(_ranking(title, scores) for title, scores in self._rankings()))
-        drops = [
-            Text(output.printable(f"▼ {describe_drop(drop)}"), "red")
-            for drop in self.reader.recent_drops(_DROPS)
-        ]
+        cases = [Text(output.printable(line), colour) for line, colour in self._cases()]
         heading = f"Community {self.reader.name}: {counts} events scored, {users:,} users"
-        return Group("", Text(heading, "bold"), sides, *(drops or [Text("No drops", "dim")]))
+        return Group("", Text(heading, "bold"), sides, *(cases or [Text("No cases", "dim")]))
+
+
+def _name(score: Score) -> str:
+    return f"{score.user} (banned)" if score.banned else score.user
 
 
 def _ranking(title: str, scores: Sequence[Score]) -> Table:
-    rows = [(score.user, score.trust, score.reputation) for score in scores]
-    table = output.table([title, "trust", "reputation"], rows)
+    rows = [(_name(score), score.risk, score.trust) for score in scores]
+    table = output.table([title, "risk", "trust"], rows, digits=2)
     first = table.columns[0]
-    first.width, first.no_wrap, first.overflow = 18, True, "ellipsis"
+    first.width, first.no_wrap, first.overflow = 23, True, "ellipsis"
     for row, score in zip(table.rows, scores, strict=True):
-        row.style = "green" if score.trust > 0.1 else "red" if score.trust < -0.1 else "yellow"
+        risky = (score.risk or 0) >= _HIGH_RISK
+        row.style = "red" if risky else "green" if score.trust > 0.1 else "yellow"
     return table
 
 

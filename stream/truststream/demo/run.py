@@ -48,18 +48,26 @@ class DemoRun:
         display.heading(f"1. Traders rate each other. The source of trust is {FOUNDER}.")
         # Topics keep no order among them, and until this arrives the community is open.
         self._stream(display, [events.seed(FOUNDER)], 0)
-        self._stream(display, market.trading, 0.3 * duration)
+        self._stream(display, market.trading, 0.25 * duration)
         display.tell(findings.after_trading(reader, market))
 
         (victim,) = findings.known(reader, [market.victim])
-        display.heading("2. Fake accounts give each other five stars, and vote a trader down.")
-        self._stream(display, market.ring, 0.3 * duration)
-        display.tell(findings.after_ring(reader, market, victim))
+        display.heading(f"2. {len(market.fakes)} fake accounts give honest {victim.user} one star.")
+        self._stream(display, market.brigade, 0.25 * duration)
+        display.tell(findings.after_brigade(reader, market, victim))
 
         (seller,) = findings.known(reader, [SELLER])
-        display.heading(f"3. {SELLER} starts to cheat, and its buyers say so.")
-        self._stream(display, market.scam, 0.4 * duration)
+        display.heading(
+            f"3. {SELLER} cheats {len(market.cheated)} buyers, "
+            f"and {len(market.puppets)} of its puppets give it five stars."
+        )
+        self._stream(display, market.scam, 0.35 * duration)
         display.tell(findings.after_scam(reader, seller))
+
+        before = findings.known(reader, [SELLER, market.victim])
+        display.heading(f"4. A moderator bans {SELLER} and the fake accounts.")
+        self._stream(display, market.bans, 0.15 * duration)
+        display.tell(findings.after_bans(reader, market, before))
 
     def send_files(self, loaded: Loaded, advance: Callable[[int], object]) -> None:
         """Block until Kafka has the files' events. `advance` counts those acknowledged."""

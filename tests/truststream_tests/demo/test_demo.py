@@ -1,4 +1,5 @@
 import io
+import re
 import signal
 
 import pytest
@@ -17,54 +18,82 @@ from truststream.demo import findings, marketplace
 from truststream.demo.marketplace import FOUNDER, SELLER
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_story_follows_from_the_method_for_any_seed(seed):
     market, community = marketplace.generate(seed), Community()
 
-    def trust_after(stream):
+    def after(stream):
         community.apply(stream)
-        community.solve()
-        return {name: community.score(name)["trust"] for name in community.names}
+        cases = {case.user: (case.kind, case.witnesses) for case in community.cases()}
+        scores = {name: community.score(name) for name in community.names}
+        trust = {name: score["trust"] for name, score in scores.items()}
+        assert trust[FOUNDER] > trust[SELLER]
+        dishonest = [trust.get(user, 0) for user in market.fakes + market.puppets]
+        assert max(dishonest) < min(trust[user] for user in market.honest)
+        return scores, cases
 
-    traded = trust_after([events.seed(FOUNDER), *market.trading])
-    assert min(traded[user] for user in [SELLER, *market.honest]) > 0.5
-    ringed = trust_after(market.ring)
-    assert ringed == pytest.approx(traded | dict.fromkeys(market.fakes, 0), abs=0.004)
-    assert trust_after(market.scam)[SELLER] < -0.5
+    traded, cases = after([events.seed(FOUNDER), *market.trading])
+    assert not cases
+
+    attacked, cases = after(market.brigade)
+    assert cases == {market.victim: ("burst", 0)}
+    for field in ("risk", "trust"):
+        assert attacked[market.victim][field] == pytest.approx(
+            traded[market.victim][field], abs=0.004
+        )
+
+    cheated, cases = after(market.scam)
+    assert cases[SELLER] == ("complaints", len(market.cheated))
+    assert max(cheated, key=lambda user: cheated[user]["risk"]) == SELLER
+
+    banned, cases = after(market.bans)
+    assert not cases
+    assert (banned[SELLER]["trust"], banned[SELLER]["risk"]) == (-1, 1)
+    assert banned[market.victim]["reputation"] == pytest.approx(
+        traded[market.victim]["reputation"], abs=0.01
+    )
 
 
-def test_the_claims_report_unwelcome_scores_too(redis_server, prefix):
+def test_the_claims_report_unwelcome_scores_and_cases_too(redis_server, prefix):
     market, store = marketplace.generate(0), Published(redis_server.client(), prefix)
     reader = Reader(redis_server.url, prefix=prefix)
-    store.user(market.victim, 0.9)
-    before = reader.get(market.victim)
-    store.user(market.victim, -0.3)
+    store.user(market.victim, 0.9, risk=0.01)
+    store.user(SELLER, 0.9, risk=0.01)
+    victim, seller = reader.get(market.victim), reader.get(SELLER)
+    store.user(market.victim, -0.3, risk=0.8)
+    store.cases((market.victim, "complaints", 0.8))
     for number, fake in enumerate(market.fakes):
         store.user(fake, number / 100)
-    ring, victim = findings.after_ring(reader, market, before)
-    assert "trust 0.00 to 0.39" in ring
-    assert "had trust 0.90 and has -0.30" in victim
+    scores, case, fakes = findings.after_brigade(reader, market, victim)
+    assert "risk 0.01 -> 0.80, trust 0.90 -> -0.30" in scores
+    assert "a complaints case, with 2 independent witnesses" in case
+    assert "trust 0.00 to 0.39" in fakes
+    assert findings.after_scam(reader, seller)[1] == "It has no case."
 
 
 def test_the_live_board_fits_80_columns_and_shows_ids_as_text(redis_server, prefix):
     store = Published(redis_server.client(), prefix)
-    store.user("[b]\x1b[2J", -0.125)
-    store.user("x" * 256, 0.5)
-    store.drop("[b]\x1b[2J")
+    store.user("[b]\x1b[2J", -0.25, risk=0.75)
+    store.user("x" * 256, 0.5, risk=0.1)
+    store.cases(("[b]\x1b[2J", "complaints", 0.75))
     console = Console(file=io.StringIO(), width=80, force_terminal=False)
     Screen(Reader(redis_server.url, prefix=prefix), Live(console=console)).finish()
     board = console.file.getvalue()
-    assert (board.count(r"[b]\x1b[2J"), board.count("-0.125"), board.count("\x1b")) == (3, 2, 0)
+    assert (board.count(r"[b]\x1b[2J"), board.count("-0.25"), board.count("\x1b")) == (3, 2, 0)
 
 
 def test_the_demo_prints_what_redis_holds_stays_up_and_leaves_nothing_after_kill_9(tmp_path):
     with Family(tmp_path, "Still running", "demo", "--stay", "--duration", 1) as demo:
         reader, printed = Reader(demo.find(r"Redis at (\S+)\.")), demo.log()
-        seller = reader.get(SELLER)
-        assert seller.trust < -0.5
-        assert f"to {seller.trust:.2f}, and is number 90 of 90" in printed
-        assert "40 fakes have trust 0.00," in printed
-        assert SELLER in [drop.user for drop in reader.recent_drops(100)]
+        _, brigade, scam, bans = re.split(r"\n[234]\. ", printed)
+        assert "a burst case, with 0 independent witnesses" in brigade
+        assert "a complaints case, with 4 independent witnesses" in scam
+        assert "-> -1.00, no case" in bans
+        victim = reader.get(marketplace.generate(0).victim)
+        assert f"-> {victim.reputation:.2f}, no case" in bans
+        assert reader.get(SELLER).banned
+        log = [(it.kind, it.change) for it in reader.recent_case_log(100) if it.user == SELLER]
+        assert log == [("complaints", "closed"), ("complaints", "opened")]
         assert "\x1b" not in printed
         assert fetch(demo.find(r"Web page: (\S+)"))[0] == 200
         demo.end(signal.SIGKILL)

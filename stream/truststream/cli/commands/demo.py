@@ -51,8 +51,8 @@ def demo(
     """Watch the whole pipeline work, with no servers to set up.
 
     It runs the real worker on an embedded broker and Redis, and streams your files or a generated
-    marketplace: honest traders, a ring of fake accounts, and a trusted seller who turns scammer.
-    Nothing is kept afterwards.
+    marketplace: a brigade attacks an honest trader, a scammer hides behind puppets, and a moderator
+    bans them. Nothing is kept afterwards.
 
     Example: `truststream demo ratings.csv --scale=1:5 --trust alice --stay`
     """
