@@ -18,7 +18,7 @@ with atheris.instrument_imports(include=["trustcore", "truststream.registry"]):
 
 from tests.fuzz.running import fuzz
 
-LIMITS = ["-max_len=65537", "-timeout=5", "-rss_limit_mb=1024"]
+LIMITS = ["-max_len=65537", "-len_control=0", "-timeout=5", "-rss_limit_mb=1024"]
 
 
 def main() -> None:
