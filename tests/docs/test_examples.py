@@ -20,7 +20,19 @@ from truststream.config import build_settings
 from truststream.config_file import split, stored_keys
 
 PAGES = manual()
-LANGUAGES = {"sh", "python", "toml", "json", "yaml", "csv", "text", "promql", "mermaid"}
+LANGUAGES = {
+    "sh",
+    "python",
+    "toml",
+    "json",
+    "yaml",
+    "csv",
+    "properties",
+    "sql",
+    "text",
+    "promql",
+    "mermaid",
+}
 
 
 def each_page(pages):

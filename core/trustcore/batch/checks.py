@@ -68,12 +68,11 @@ def check(events: Sequence[Event], types: Array, *columns: Array) -> None:
 def _refuse(event: Event) -> NoReturn:
     if not 0 <= event.type < len(EventType):
         raise wire.Rejected("unknown_type", f"no type of event has the number {event.type}")
-    any_kind = ReputationSettings(kinds={event.label or "-": 1})
-    lenient = CommunitySettings(reputation=any_kind, placeholder_ids=frozenset())
+    any_kind = CommunitySettings(reputation=ReputationSettings(kinds={event.label or "-": 1}))
     try:
         if not (math.isfinite(event.value) and math.isfinite(event.time)):
             raise wire.Rejected("bad_field", "the time and the value must be finite numbers")
-        wire.Decoder(lambda _: lenient).convert(wire.to_fields("default", event, timed=False))
+        wire.Decoder(lambda _: any_kind).convert(wire.to_fields("default", event, timed=False))
         raise wire.Rejected("out_of_range", f"the value {event.value!r} is out of range")
     except wire.Rejected as error:
         raise wire.Rejected(error.reason, f"{error.detail}, in {event!r}") from None
