@@ -9,10 +9,12 @@ from typing import Any
 _direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
-def fetch(url: str, headers: dict[str, str] | None = None, timeout: float = 30) -> tuple[int, str]:
-    """The status and the body. The status is 0 if nothing answers."""
+def fetch(
+    url: str, headers: dict[str, str] | None = None, timeout: float = 30, body: bytes | None = None
+) -> tuple[int, str]:
+    """The status and the body. The status is 0 if nothing answers. With a `body`, it posts."""
     try:
-        request = urllib.request.Request(url, headers=headers or {})
+        request = urllib.request.Request(url, body, headers=headers or {})
         with _direct.open(request, timeout=timeout) as response:
             return response.status, response.read().decode()
     except urllib.error.HTTPError as error:

@@ -7,6 +7,7 @@ import logging
 from pathlib import PurePath
 
 from aiohttp import web
+from aiohttp.http import HttpProcessingError
 from aiohttp.typedefs import Handler
 
 from truststream.settings import Settings
@@ -26,12 +27,23 @@ _TYPES = {
 }
 
 
+def _without_request_text(record: logging.LogRecord) -> bool:
+    """aiohttp logs the line of a request that it cannot parse, and that line may hold a token."""
+    error = record.exc_info[1] if record.exc_info else None
+    if isinstance(error, HttpProcessingError):
+        record.msg, record.args = "Refused a request that is not valid HTTP", ()
+        record.exc_info = record.exc_text = None
+        record.levelno, record.levelname = logging.WARNING, "WARNING"
+    return True
+
+
 def install(app: web.Application, settings: Settings, query: Query) -> None:
     """Add the routes, and a guard over all of `app` except health and metrics."""
     access = Access(settings)
     api = Api(settings, query, access)
     if access.locked:
         log.warning("api_token is not set, so on %s the API and the page are off", settings.host)
+    logging.getLogger("aiohttp.server").addFilter(_without_request_text)
     files = {file.name: file.read_text("utf-8") for file in STATIC.iterdir() if file.is_file()}
 
     @web.middleware

@@ -30,6 +30,7 @@ _BODY_PROBLEMS = {
     "413": f"The body has more than {MAX_BYTES:,} bytes or {MAX_EVENTS:,} events.",
     "415": "Without a bearer token, the content type must be JSON or JSON Lines.",
 }
+_NOT_HTTP = {"type": "string", "description": "A line has over 8,190 bytes, or is not valid HTTP."}
 _EVENT = {"$ref": "#/components/schemas/Event"}
 _EVENTS = {"type": "array", "items": _EVENT, "minItems": 1, "maxItems": MAX_EVENTS}
 _EXAMPLE = {"type": "verdict", "user": "mallory", "verdict": "dismissed", "reason": "A test."}
@@ -55,7 +56,9 @@ def describe(endpoints: Sequence[type[Endpoint]]) -> dict[str, Any]:
         paths[API + endpoint.path] = {endpoint.method.lower(): _operation(endpoint, schema_of)}
         if endpoint.rows:
             paths[f"{API}{endpoint.path}.csv"] = {"get": _export(endpoint, schema_of)}
-    problems = _PROBLEMS | _BODY_PROBLEMS
+    texts = _PROBLEMS | _BODY_PROBLEMS
+    problems = {status: _response(text, schema_of[Problem]) for status, text in texts.items()}
+    problems["400"]["content"]["text/plain"] = {"schema": _NOT_HTTP}
     return {
         "openapi": "3.1.0",
         "info": {
@@ -67,7 +70,7 @@ def describe(endpoints: Sequence[type[Endpoint]]) -> dict[str, Any]:
         "paths": paths,
         "components": {
             "schemas": schemas | event_schemas(),
-            "responses": {s: _response(text, schema_of[Problem]) for s, text in problems.items()},
+            "responses": problems,
             "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
         },
     }

@@ -223,6 +223,13 @@ def test_a_shared_or_empty_token_is_refused_and_not_shown(tokens):
     assert "hunter2" not in str(error.value)
 
 
+def test_a_token_in_a_broken_header_is_not_logged(start_site, caplog):
+    site = start_site(api_token="hunter2")
+    for tail in ("\x00", "x" * 9000):
+        assert send(site, "GET", "/", Authorization=f"Bearer hunter2{tail}").status == 400
+    assert "not valid HTTP" in caplog.text and "hunter2" not in caplog.text
+
+
 def test_settings_hide_the_tokens_that_write():
     shown = repr(Settings(write_token="hunter2", moderators={"Ann": "hunter3"}))
     assert "hunter" not in shown and "Ann" in shown

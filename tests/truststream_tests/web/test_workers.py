@@ -3,8 +3,10 @@ import json
 import pytest
 
 from tests.support.cli import run
+from tests.support.requests import fetch
 from tests.support.servers import Worker, wait_until
-from truststream import Producer, Reader
+from truststream import Producer, Reader, embedded
+from truststream.settings import Settings
 
 pytestmark = pytest.mark.slow
 
@@ -60,3 +62,44 @@ def test_either_worker_answers_for_any_community_before_and_after_a_takeover(
 
         second.stop()
         wait_until(lambda: answers_for_all(first), 90, what="the first worker to take over")
+
+
+def test_a_posted_ban_and_its_undo_take_effect_through_either_worker(
+    kafka, redis_server, prefix, tmp_path
+):
+    tokens = {"TRUSTSTREAM_MODERATORS": '{"Ann": "hunter2"}'}
+    first, second = (
+        Worker(tmp_path / name, kafka.address, redis_server.url, prefix=prefix, env=tokens)
+        for name in ("first", "second")
+    )
+
+    def decide(worker, word):
+        event = {"type": "verdict", "user": "bob", "verdict": word}
+        assert (
+            post(f"{worker.url}/api/v1/events", event, {"Authorization": "Bearer hunter2"}) == 202
+        )
+
+    def log(worker):
+        verdicts = json.loads(worker.get("/api/v1/verdicts")[1]).get("verdicts", [])
+        return [(each["verdict"], each["by"], each["stands"]) for each in verdicts]
+
+    with first, second:
+        for worker, word in [(first, "banned"), (second, "unbanned"), (second, "banned")]:
+            decide(worker, word)
+        expected = [("banned", "Ann", True), ("unbanned", "Ann", False), ("banned", "Ann", False)]
+        wait_until(lambda: log(first) == log(second) == expected, 90, what="three verdicts")
+        decide(first, "unbanned")
+        wait_until(lambda: [row[2] for row in log(second)] == [False] * 4, 30, what="the undo")
+
+
+def test_the_worker_of_up_and_demo_takes_writes_with_no_token(kafka, redis_server, prefix):
+    settings = Settings(kafka=kafka.address, redis=redis_server.url, prefix=prefix)
+    vote = {"type": "vote", "source": "ann", "target": "bob", "value": 1}
+    with embedded.worker(settings) as worker, Reader(settings=settings) as reader:
+        assert post(f"{worker.url}api/v1/events", vote) == 202
+        assert reader.wait_for(1).users == 2
+
+
+def post(url, event, headers=None):
+    headers = {"Content-Type": "application/json", **(headers or {})}
+    return fetch(url, headers, body=json.dumps(event).encode())[0]
