@@ -10,6 +10,7 @@ import itertools
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from trustcore.explain.results import Chain, Step
 from trustcore.explain.users import Indices, largest
@@ -22,6 +23,7 @@ MAX_USERS = 300
 MAX_OPINIONS = 200_000
 """and starts on no further user after this many opinions, besides those of its own user."""
 _BRANCHES = 32
+_SETTLED = 100
 
 
 class _Path(NamedTuple):
@@ -59,23 +61,30 @@ def strongest_chain(community: "Community", user: int, *, distrust: bool = False
     return Chain(steps, paths[0].strength, complete)
 
 
-def _reach_of_other_sources(community: "Community", user: int) -> Indices | None:
-    """For a source of trust: all whom the others reach without them, if those are few.
+def _bounds_without(community: "Community", source: int) -> tuple[dict[int, float], float]:
+    """The most that a chain from another source, around this one, carries to each user.
 
-    A source's own weight is in the mass of everyone around them, so there the bound prunes nothing,
-    and the search would hit its limit even where no other source exists.
+    It is exact for the few users in the table, and the number bounds all the rest. A source's own
+    weight is in the mass of everyone around them, so in a search for their chains `mass` prunes
+    nothing, even where no other source exists.
     """
-    trusted = community.parts.solver.trusted
-    if user not in trusted:
-        return None
-    reached = trusted - {user}
-    waiting = list(reached)
-    while waiting and len(reached) < MAX_USERS:
-        targets, opinions = community.opinions_of(waiting.pop())
-        new = set(targets[opinions > 0][: MAX_USERS + 1].tolist()) - reached - {user}
-        reached |= new
-        waiting += new
-    return None if waiting else np.array(list(reached), np.int64)
+    others = np.array(list(community.parts.solver.trusted - {source}), np.int64)
+    heap: list[tuple[float, int]] = []
+
+    def offer(users: Indices, carried: NDArray[np.float64]) -> None:
+        for at in largest(users, carried * (users != source), _SETTLED + 1):
+            heapq.heappush(heap, (-float(carried[at]), int(users[at])))
+
+    offer(others, community.polarity(others)["base"])
+    settled: dict[int, float] = {}
+    while heap and len(settled) < _SETTLED:
+        carried, user = heapq.heappop(heap)
+        if user not in settled:
+            settled[user] = -carried
+            targets, opinions = community.opinions_of(user)
+            shares = opinions / np.abs(opinions).sum()
+            offer(targets, -carried * community.settings.polarity.damping * shares)
+    return settled, -heap[0][0] if heap else 0.0
 
 
 class _Search:
@@ -89,7 +98,8 @@ class _Search:
         self.sources: dict[int, tuple[int, float, float, float]] = {}
         self.left_out: dict[int, float] = {}
         self.opinions_read = 0
-        self.among = _reach_of_other_sources(community, user)
+        is_source = user in community.parts.solver.trusted
+        self.bounds = _bounds_without(community, user) if is_source else None
 
     def run(self, *, dive: bool) -> bool:
         """Improve `best`, and say whether nothing can beat it."""
@@ -129,12 +139,14 @@ class _Search:
             self.opinions_read += len(voters)
         negative = self.distrust and user == self.start.user
         usable = ((opinions < 0) == negative) & (voters != self.start.user)
-        if self.among is not None:
-            usable &= np.isin(voters, self.among)
         voters, opinions = voters[usable], opinions[usable]
         state = community.polarity(voters)
         passed = community.settings.polarity.damping * np.abs(opinions)
         passed /= community.opinion_totals(voters)
+        if self.bounds:
+            settled, rest = self.bounds
+            most = [settled.get(voter, rest) for voter in voters.tolist()]
+            state["mass"] = np.minimum(state["mass"], most)
         if negative:
             passed[state["net"] <= 0] = 0
 

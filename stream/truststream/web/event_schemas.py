@@ -1,7 +1,7 @@
 """The JSON Schema of each form of event, for the OpenAPI description. It follows `FORMS`.
 
-A schema shows the usual way to write an event. The decoder has the last word: it also takes
-numbers written as text, and refuses what depends on a community's settings.
+The decoder takes no event that its schema refuses. It does refuse some that fit, such as a rating
+that is off its community's scale.
 """
 
 from typing import Any
@@ -10,12 +10,13 @@ from trustcore.events import FORMS, VALUE_RANGES, VERDICTS, Form, Rule
 from trustcore.wire.rules import MAX_NOTE_BYTES
 from trustcore.wire.values import MAX_ID_BYTES
 
+_NUMBER = {"type": ["number", "string"]}
 _TEXT = {"type": ["string", "integer"], "maxLength": MAX_ID_BYTES}
 
 
 def _number(rule: Rule, kind: str = "number") -> dict[str, Any]:
     low, high = VALUE_RANGES[rule]
-    return {"type": kind, "minimum": low, "maximum": high}
+    return {"type": [kind, "string"], "minimum": low, "maximum": high}
 
 
 _RULES: dict[Rule, dict[str, Any]] = {
@@ -24,9 +25,9 @@ _RULES: dict[Rule, dict[str, Any]] = {
     "id": _TEXT | {"minLength": 1},
     "note": _TEXT | {"maxLength": MAX_NOTE_BYTES},
     "vote": _number("vote"),
-    "rating": {"type": "number", "description": "On `scale`, or else on the community's scale."},
-    "scale": {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2},
-    "kind": {"type": "string", "description": "One of the community's kinds, such as `like`."},
+    "rating": _NUMBER | {"description": "On `scale`, or else on the community's scale."},
+    "scale": {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2},
+    "kind": _TEXT | {"description": "One of the community's kinds, such as `like`."},
     "count": _number("count", "integer"),
     "weight": _number("weight") | {"description": "Above 0 trust, below 0 distrust, 0 neither."},
     "profile": {"type": "object"},
@@ -34,8 +35,8 @@ _RULES: dict[Rule, dict[str, Any]] = {
     "verdict": {"enum": list(VERDICTS)},
 }
 _COMMON = {
-    "community": {"type": "string", "pattern": "^[A-Za-z0-9_.-]{1,64}$"},
-    "time": {"type": ["number", "string"], "description": "Epoch or RFC 3339. By default, now."},
+    "community": _TEXT | {"pattern": "^[A-Za-z0-9_.-]{1,64}$"},
+    "time": _NUMBER | {"description": "Epoch or RFC 3339. By default, now."},
     "id": _TEXT | {"description": "An event with an id that was seen before counts once."},
 }
 
@@ -51,10 +52,16 @@ def _name(form: Form) -> str:
 
 
 def _schema(form: Form) -> dict[str, Any]:
-    own = {field.name: _RULES.get(field.rule, {}) for field in form.fields}
+    required = [field.name for field in form.fields if field.required]
+    fields = {field.name: _RULES.get(field.rule, {}) for field in form.fields} | _COMMON
+    for name, schema in fields.items():
+        if name not in required and (kinds := schema.get("type")):  # Null counts as absent.
+            fields[name] = schema | {
+                "type": [*([kinds] if isinstance(kinds, str) else kinds), "null"]
+            }
     return {
         "title": _name(form),
         "type": "object",
-        "properties": {"type": {"const": form.type.label}, **own, **_COMMON},
-        "required": ["type", *(field.name for field in form.fields if field.required)],
+        "properties": {"type": {"const": form.type.label}, **fields},
+        "required": ["type", *required],
     }

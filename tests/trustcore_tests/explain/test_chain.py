@@ -66,14 +66,14 @@ def random_graph(number, size, edges):
     return solved([seed("0"), seed("1"), *votes])
 
 
-def best_strengths(community):
+def best_strengths(community, sources=(0, 1)):
     """By Dijkstra over the whole graph."""
     source, target, weight = community.edges()
     size = len(community.names)
     passed = 0.85 * weight / np.bincount(source, np.abs(weight), size)[source]
     good = weight > 0
     lengths = csr_array((-np.log(passed[good]), (source[good], target[good])), (size, size))
-    return np.exp(-csgraph.dijkstra(lengths, indices=[0, 1], min_only=True))
+    return np.exp(-csgraph.dijkstra(lengths, indices=sources, min_only=True))
 
 
 @pytest.mark.parametrize("number", range(3))
@@ -83,6 +83,16 @@ def test_chains_are_as_strong_as_dijkstras_over_the_whole_graph(number):
         found = chain.strongest_chain(community, user)
         assert found.complete
         assert found.strength == approx(best)
+
+
+@pytest.mark.parametrize("settled", [1, 5, 100])
+@pytest.mark.parametrize("number", range(4))
+def test_a_sources_chain_is_the_strongest_from_the_other_source(number, settled, monkeypatch):
+    monkeypatch.setattr(chain, "_SETTLED", settled)
+    community = random_graph(number, size=60, edges=240)
+    found = chain.strongest_chain(community, 0)
+    assert found.complete
+    assert found.strength == approx(best_strengths(community, sources=[1])[0])
 
 
 def test_a_search_cut_short_says_so_and_still_gives_a_real_chain(monkeypatch):
