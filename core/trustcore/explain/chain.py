@@ -23,7 +23,7 @@ MAX_USERS = 300
 MAX_OPINIONS = 200_000
 """and starts on no further user after this many opinions, besides those of its own user."""
 _BRANCHES = 32
-_SETTLED = 100
+_SETTLED = 300
 
 
 class _Path(NamedTuple):
@@ -158,4 +158,4 @@ class _Search:
         flow = passed * state["mass"]
         top = largest(voters, flow, _BRANCHES + 1)
         self.voters[user] = [row(at, "mass") for at in top[:_BRANCHES]]
-        self.left_out[user] = float(flow[top[_BRANCHES:]].sum())
+        self.left_out[user] = float(flow[top[_BRANCHES:]].max(initial=0))

@@ -16,7 +16,7 @@ from truststream.web.responses import Refusal
 UserId = Annotated[str, Meta(min_length=1, max_length=256, description="A user id.")]
 MAX_LIMIT = 1000
 Limit = Annotated[int, Meta(ge=1, le=MAX_LIMIT, description="The most entries to return.")]
-Offset = Annotated[int, Meta(ge=0, description="Entries to skip.")]
+Offset = Annotated[int, Meta(ge=0, le=2**53, description="Entries to skip.")]
 
 
 class Endpoint(msgspec.Struct, kw_only=True, forbid_unknown_fields=True):

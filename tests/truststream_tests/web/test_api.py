@@ -87,6 +87,7 @@ def test_any_id_reaches_its_own_user(site):
         ("explain", "missing required field `user`"),
         ("explain?user=a&user=b", "only once"),
         ("top?limit=1001", "<= 1000"),
+        ("top?offset=" + "9" * 23, "`offset`"),
         ("top?limit=many", "`limit`"),
         ("top?by=charm", "`by`"),
         ("top?community=a%7Db", "`community`"),

@@ -41,6 +41,5 @@ def test_the_page_lists_every_operation_and_tries_them_with_no_outside_request(s
         for scheme in ("light", "dark"):
             page.emulate_media(color_scheme=scheme)
             assert Axe().run(page).response["violations"] == []
-            page.screenshot(path=f"/tmp/api_{scheme}.png", full_page=True)
     assert errors == []
     assert all(url.startswith(site.url) for url in requests)
