@@ -26,6 +26,7 @@ WORKDIR /var/lib/truststream
 
 # Compile now, so that a container on the same kind of processor starts without compiling.
 RUN ["python", "-c", "from trustcore.community import warm_up; warm_up()"]
+RUN ["python", "-c", "from truststream.web import warm_up; warm_up()"]
 
 VOLUME /var/lib/truststream
 EXPOSE 8000

@@ -14,7 +14,7 @@ from tests.support.published import Published
 from tests.support.requests import fetch
 from trustcore.community import Community
 from truststream.settings import Settings
-from truststream.web import install
+from truststream.web import install, warm_up
 
 
 class Site:
@@ -27,6 +27,7 @@ class Site:
         self._engine = threading.Lock()
 
     def __enter__(self):
+        warm_up()
         ready = threading.Event()
         self._thread = threading.Thread(target=lambda: asyncio.run(self._serve(ready)))
         self._thread.start()

@@ -1,20 +1,16 @@
-"""Candidates for a community's sources of trust and distrust."""
-
-from typing import TYPE_CHECKING, NamedTuple
+"""Candidates for a community's sources of trust and distrust, from texts or from links."""
 
 import numpy as np
 
+from trustcore.content.results import Suggestion, Suggestions
 from trustcore.content.selectors import Sources
 from trustcore.evaluation.pagerank import pagerank
+from trustcore.frozen import FrozenGraph, Report, no_report
 from trustcore.settings import DISTRUST_SOURCE_WEIGHT, TRUST_SOURCE_WEIGHT
+from trustcore.storage.arrays import Array
 
-if TYPE_CHECKING:
-    from trustcore.community import Community
-
-
-class Candidate(NamedTuple):
-    user: str
-    rank: float
+_CONTESTED = 0.1
+"""A user is contested if negative opinions pass them over this part of what positive ones do."""
 
 
 def seed_weights(sources: Sources, limit: int | None = None) -> dict[str, float]:
@@ -31,19 +27,47 @@ def seed_weights(sources: Sources, limit: int | None = None) -> dict[str, float]
     return weights
 
 
-def by_pagerank(community: "Community", limit: int, *, inverse: bool = False) -> list[Candidate]:
-    """The best users by PageRank over positive opinions, less those who are sources already.
+def by_links(
+    graph: FrozenGraph, limit: int, *, inverse: bool = False, report: Report = no_report
+) -> Suggestions:
+    """Up to `limit` candidates of each sign, among those who are neither sources nor banned.
 
-    PageRank finds those whom many vouch for. With `inverse` the links are turned round, which
-    finds those from whom trust would reach the most users.
+    PageRank over positive opinions finds those whom many vouch for. With `inverse` the links are
+    turned round, which finds those from whom trust would reach the most users. Nobody who is
+    contested or distrusted is proposed for trust, and only the distrusted for distrust.
     """
-    source, target, weight = community.edges()
-    source, target, weight = source[weight > 0], target[weight > 0], weight[weight > 0]
+    users = len(graph.names)
+    report("listing the opinions", 0.0)
+    source, target, weight = graph.edges()
+    praise = weight > 0
+    links = source[praise], target[praise]
+    praised_by, blamed_by = (np.bincount(target[side], None, users) for side in (praise, ~praise))
+
+    report("ranking the users", 0.1)
+    ranks = pagerank(users, *links, weight[praise].astype(float))
+    passed = graph.settings.damping * ranks[source] * weight / graph.totals[source]
+    for_, against = (np.bincount(target, np.maximum(side, 0), users) for side in (passed, -passed))
+    uncontested = (graph.trust >= 0) & (against <= _CONTESTED * for_)
+    linked = praised_by > 0
     if inverse:
-        source, target = target, source
-    names = community.names
-    ranks = pagerank(len(names), source, target, weight).tolist()
-    reached = np.unique(target)
-    free = reached[community.seeds()[reached] == 0].tolist()
-    free.sort(key=lambda at: (-round(ranks[at], 12), names[at]))
-    return [Candidate(names[at], ranks[at]) for at in free[:limit]]
+        report("ranking the users by their reach", 0.55)
+        ranks = pagerank(users, *links[::-1], weight[praise].astype(float))
+        linked = np.bincount(links[0], None, users) > 0
+
+    def best(eligible: Array, rank: Array, seed: float) -> list[Suggestion]:
+        found = np.flatnonzero(eligible & (graph.seeds == 0) & ~graph.banned)
+        rounded = rank.round(12)
+        if len(found) > limit:
+            found = found[rounded[found] >= np.partition(rounded[found], -limit)[-limit]]
+        ordered = sorted(found.tolist(), key=lambda user: (-rounded[user], graph.names[user]))
+        columns = rank, graph.trust, praised_by, blamed_by
+        return [
+            Suggestion(graph.names[user], seed, *(column[user].item() for column in columns))
+            for user in ordered[:limit]
+        ]
+
+    return Suggestions(
+        trust=best(linked & uncontested, ranks, TRUST_SOURCE_WEIGHT),
+        distrust=best((graph.trust < 0) & (against > for_), against - for_, DISTRUST_SOURCE_WEIGHT),
+        events=graph.events,
+    )

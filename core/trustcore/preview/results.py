@@ -4,6 +4,8 @@ import msgspec
 
 from trustcore.results import Case
 
+LEAST_MOVE = 0.01
+
 
 class Move(msgspec.Struct):
     """One user's score without the events, and with them."""
@@ -34,8 +36,8 @@ class Preview(msgspec.Struct):
     `moved` counts the users whose trust, reputation or risk would move, of `users` in all.
     `opened` holds the cases that would open or change their kind, and `closed` those that would
     close. `unknown` lists the ids that the events name and the community has not seen: they may be
-    mistyped. `ignored` counts the events that would be dropped as repeats, or refused. `open_before`
-    and `open_after` say whether the community has no source of trust.
+    mistyped. `ignored` counts the events that would be dropped as repeats, or refused.
+    `open_before` and `open_after` say whether the community has no source of trust.
     """
 
     users: int

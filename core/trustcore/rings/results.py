@@ -2,6 +2,8 @@
 
 import msgspec
 
+MIN_SIZE = 4
+
 
 class RingLink(msgspec.Struct):
     """A positive opinion of a member, held by another member or by the gate."""
@@ -17,7 +19,7 @@ class Ring(msgspec.Struct):
     `gate` is the user through whom all trust reaches them, or null if none reaches them. It is no
     member. `size` counts the members, and `accused` those of whom someone holds a negative opinion.
     `members` is sorted by id, and is shorter than `size` only if the request cut it. `links` holds
-    up to 500 links among the gate and the first 50 members, for drawing.
+    up to 500 links to the 50 oldest members, from one another and from the gate, for drawing.
     """
 
     gate: str | None

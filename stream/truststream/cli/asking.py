@@ -1,7 +1,7 @@
-"""Answers `explain`, `pairwise`, `peers` and `advise`, from files or else from a worker.
+"""Answers the commands that need a community's graph, from files or else from a worker.
 
-Both ways put the same question of `web.questions`. Without a URL, it finds the community's owner in
-Redis and asks it over HTTP.
+Both ways put the same `Question`. Without a URL, it finds the community's owner in Redis and asks
+it over HTTP, again and again while that is still at work.
 """
 
 import asyncio
@@ -18,6 +18,7 @@ from truststream.cli.file_options import FileOptions, solved_community
 from truststream.errors import Unreachable, UserError
 from truststream.settings import without_secrets
 from truststream.web import remote
+from truststream.web.long_questions import Progress
 from truststream.web.parameters import check
 from truststream.web.questions import Question
 from truststream.web.responses import Problem, Refusal
@@ -55,9 +56,9 @@ def _owner(community: str, redis: str | None, prefix: str | None) -> str:
 
 def _from_worker(question: Question, url: str) -> Any:
     token = options.get_settings().api_token
-    status, body = asyncio.run(remote.ask(url, question, token))
     worker = f"the worker at {without_secrets(url)}"
     try:
+        status, body = _final_answer(question, url, token)
         if status == 200:
             return msgspec.json.decode(body, type=question.result)
         cause = msgspec.json.decode(body, type=Problem).error
@@ -70,3 +71,17 @@ def _from_worker(question: Question, url: str) -> Any:
     if status == 401:
         cause = f"set TRUSTSTREAM_API_TOKEN to its token{'; ours is wrong' if token else ''}"
     raise Unreachable(f"{worker} refused: {cause}")
+
+
+def _final_answer(question: Question, url: str, token: str | None) -> tuple[int, bytes]:
+    """The worker holds each request for some seconds, so there is no need to pause."""
+    status, body = asyncio.run(remote.ask(url, question, token))
+    if status == 202:
+        with output.progress(f"Waiting for {question.path}", 1.0) as advance:
+            shown = 0.0
+            while status == 202:
+                done = msgspec.json.decode(body, type=Progress).done
+                advance(done - shown)
+                shown = done
+                status, body = asyncio.run(remote.ask(url, question, token))
+    return status, body

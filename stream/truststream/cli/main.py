@@ -33,6 +33,8 @@ _PANELS = {
         "pairwise",
         "peers",
         "advise",
+        "personal",
+        "rings",
     ),
     "Send events": ("send", "seed", "verdict", "retract", "erase", "sample", "dead-letters"),
     "Work without servers": ("score", "spam", "evaluate", "bench"),

@@ -5,5 +5,6 @@ community's owner. `writing` sends posted events to Kafka. Nothing here imports 
 """
 
 from truststream.web.app import install
+from truststream.web.long_questions import warm_up
 
-__all__ = ["install"]
+__all__ = ["install", "warm_up"]

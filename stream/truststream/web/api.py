@@ -17,7 +17,9 @@ from truststream.client.reader import Reader
 from truststream.errors import UserError
 from truststream.settings import Settings
 from truststream.web.access import Access, GetSession
+from truststream.web.bodies import read_body
 from truststream.web.exports import export
+from truststream.web.long_questions import LONG_QUESTIONS, PostPreview, PreviewOf
 from truststream.web.lookups import LOOKUPS, GetStatus, Lookup
 from truststream.web.moderation import MODERATION
 from truststream.web.openapi import describe
@@ -30,11 +32,13 @@ from truststream.web.routing import Query, Router
 from truststream.web.writing import PostEvents, Writer
 
 MAX_WAITING = 256
+MAX_BODIES = 16
 ENDPOINTS: tuple[type[Endpoint], ...] = (
     *LOOKUPS,
     Cases,
     *QUESTIONS,
     *MODERATION,
+    *LONG_QUESTIONS,
     PostEvents,
     GetSession,
 )
@@ -53,6 +57,7 @@ class Api:
         self._writer = Writer(settings, self._parsing, self._result)
         self._description = b""
         self._waiting = 0
+        self._reading_bodies = asyncio.Semaphore(MAX_BODIES)
 
     async def handle(self, request: web.Request) -> web.StreamResponse:
         """Raises `Refusal`."""
@@ -67,6 +72,8 @@ class Api:
         endpoint = parse(request.query, shape)
         if path != shape.path:
             return await export(request, endpoint, self._result)
+        if isinstance(endpoint, PostPreview):
+            endpoint = await self._with_body(endpoint, request)
         if isinstance(endpoint, Question):
             return await self._router.answer(endpoint, forwarded=FORWARDED in request.headers)
         answer: object
@@ -80,16 +87,26 @@ class Api:
         return json_response(msgspec.json.encode(answer), shape.status)
 
     async def close(self, app: web.Application) -> None:
+        self._router.close()
         await self._writer.close()
         for threads in (self._threads, self._parsing):
             threads.shutdown(wait=False, cancel_futures=True)
         self._reader.close()
+
+    async def _with_body(self, asked: PostPreview, request: web.Request) -> PreviewOf:
+        if self._reading_bodies.locked():
+            raise Refusal(429, "too many previews are being read")
+        async with self._reading_bodies:
+            body, run = await read_body(request), asyncio.get_running_loop().run_in_executor
+            return await run(self._parsing, PreviewOf.parse, asked, body, self._settings)
 
     async def _result(self, endpoint: Any) -> Any:
         """The answer to a lookup or a question, as its `result`. Raises `Refusal`."""
         if isinstance(endpoint, Lookup):
             return await self._look_up(endpoint)
         response: Any = await self._router.answer(endpoint, forwarded=False)
+        while response.status == 202:  # Each try has waited for some seconds.
+            response = await self._router.answer(endpoint, forwarded=False)
         if response.status != 200:
             raise Refusal(response.status, msgspec.json.decode(response.body, type=Problem).error)
         return msgspec.json.decode(response.body, type=endpoint.result)

@@ -23,6 +23,10 @@ class Question(InCommunity, kw_only=True):
         """Raises `UnknownUser`."""
         raise NotImplementedError
 
+    def request(self) -> tuple["Question", bytes | None]:
+        """The query parameters and the body with which to ask a worker."""
+        return self, None
+
 
 class Explain(Question, AboutUser, kw_only=True):
     """Why a user has their trust and reputation."""

@@ -25,6 +25,9 @@ async def ask(
     headers = {FORWARDED: "1"} if forwarded else {}
     if token:
         headers["Authorization"] = f"Bearer {token.strip()}"
+    question, body = question.request()
+    if body is not None:
+        headers["Content-Type"] = "application/json"
     query = {
         field.name: str(value).lower() if isinstance(value, bool) else value
         for field in msgspec.structs.fields(question)
@@ -35,7 +38,7 @@ async def ask(
         url = URL(worker.rstrip("/") + API + question.path).with_query(query)
         async with (
             aiohttp.ClientSession(headers=headers, timeout=timeout) as session,
-            session.get(url, allow_redirects=False) as response,
+            session.request(question.method, url, data=body, allow_redirects=False) as response,
         ):
             if response.content_type == "application/json":
                 return response.status, await response.read()

@@ -1,12 +1,13 @@
 """Takes a question to the worker that owns its community: this one, or another.
 
-`api` calls it. A question for another worker goes there through `remote`.
+`api` calls it. A question for another worker goes there through `remote`, and a long one
+is left to `jobs`.
 """
 
 import asyncio
 import time
 from collections.abc import Awaitable, Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import msgspec
 from aiohttp import web
@@ -14,6 +15,8 @@ from aiohttp import web
 from trustcore.explain import UnknownUser
 from truststream.errors import Unreachable
 from truststream.web import remote
+from truststream.web.jobs import Jobs
+from truststream.web.long_questions import LongQuestion
 from truststream.web.questions import Question
 from truststream.web.responses import Refusal, json_response
 
@@ -22,6 +25,8 @@ if TYPE_CHECKING:
 
 Query = Callable[[str, Callable[["Community"], Any]], Awaitable[Any]]
 """Runs a function on a community between windows. Raises `LookupError` if it is not held here."""
+
+T = TypeVar("T")
 
 MAX_WAITING = 32
 TIMEOUT = 15.0
@@ -40,7 +45,8 @@ class Router:
         self._owner_of = owner_of
         self._token = token
         self._turn = asyncio.Lock()
-        self._waiting: set[asyncio.Task[web.Response | None]] = set()
+        self._waiting: set[asyncio.Task[Any]] = set()
+        self._jobs = Jobs(self._visit)
 
     async def answer(self, question: Question, *, forwarded: bool) -> web.Response:
         """Raises `Refusal`."""
@@ -57,31 +63,46 @@ class Router:
             raise Refusal(502, "the community's owner refused: give all workers the same api_token")
         return json_response(body, status)
 
+    def close(self) -> None:
+        self._jobs.close()
+
     async def _ask_here(self, question: Question) -> web.Response | None:
+        if isinstance(question, LongQuestion):
+            return await self._jobs.answer(question)
+        body = await self._visit(
+            question.community, lambda community: msgspec.json.encode(question.answer(community))
+        )
+        return None if body is None else json_response(body)
+
+    async def _visit(self, name: str, read: Callable[["Community"], T]) -> T | None:
+        """None if the community is not held here. Raises `Refusal`."""
         if len(self._waiting) >= MAX_WAITING:
             raise Refusal(429, "too many questions are waiting")
         # A thread cannot be cancelled, so the task keeps its turn even if the caller gives up.
-        task = asyncio.create_task(self._take_turn(question))
+        task = asyncio.create_task(self._take_turn(name, read))
         self._waiting.add(task)
         task.add_done_callback(self._waiting.discard)
         if not (await asyncio.wait([task], timeout=TIMEOUT))[0]:
             raise Refusal(503, "the worker is busy with a long window")
-        return task.result()
+        if isinstance(outcome := task.result(), Refusal):
+            raise outcome
+        return outcome
 
-    async def _take_turn(self, question: Question) -> web.Response | None:
+    async def _take_turn(self, name: str, read: Callable[["Community"], T]) -> T | Refusal | None:
         started: float | None = None
 
-        def run(community: "Community") -> bytes:
+        def run(community: "Community") -> T:
             nonlocal started
             started = time.monotonic()
-            return msgspec.json.encode(question.answer(community))
+            return read(community)
 
         await self._turn.acquire()
         asked = time.monotonic()
         try:
-            return json_response(await self._query(question.community, run))
+            outcome: T = await self._query(name, run)
+            return outcome
         except UnknownUser as error:
-            return Refusal(404, str(error)).response()
+            return Refusal(404, str(error))
         except LookupError:
             if started is not None:
                 raise

@@ -69,6 +69,7 @@ class Worker:
             if layout := await self._first_contact():
                 log.info("Serving %s. Kafka is %s, Redis is %s", url, *self._addresses)
                 await asyncio.to_thread(warm_up)
+                await asyncio.to_thread(truststream.web.warm_up)
                 gc.freeze()
                 await self._serve(url, layout)
                 log.info("Stopped")

@@ -7,6 +7,7 @@ from numba.core.dispatcher import Dispatcher
 from trustcore import events
 from trustcore.community import Community, warm_up
 from truststream.bench.workloads import Graph
+from truststream.web import long_questions
 
 def compiled():
     modules = [module for name, module in sys.modules.items() if name.startswith("trustcore")]
@@ -14,6 +15,7 @@ def compiled():
     return {(item.__name__, len(item.signatures)) for item in found if isinstance(item, Dispatcher)}
 
 warm_up()
+long_questions.warm_up()
 before, graph, community = compiled(), Graph.power_law(300), Community()
 for batch in [graph.seeds(), *(next(graph.mixed(size, size)) for size in (1, 2000, 50, 500))]:
     community.apply(batch)
@@ -21,6 +23,10 @@ for batch in [graph.seeds(), *(next(graph.mixed(size, size)) for size in (1, 200
 community.apply([events.erase("u3"), events.seed("u0", 0), events.vote("u1", "u2", -1)])
 community.window()
 Community.restore(community.settings, community.snapshot()).window()
+long_questions.GetRings().answer(community)
+long_questions.GetSuggestions().answer(community)
+long_questions.GetPersonal(viewer="u1").answer(community)
+long_questions.GetPersonal(viewer="u1", user=("u2", "u4")).answer(community)
 print(sorted(compiled() - before))
 """
 

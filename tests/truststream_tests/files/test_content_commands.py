@@ -102,6 +102,15 @@ def test_stored_form_of_accents_and_spaces_changes_no_measure(save):
     assert first["word_length"] == second["word_length"] == 4
 
 
-def test_suggest_with_no_input_asks_for_a_file():
-    status, _, err = run("seed", "suggest")
-    assert (status, "name a FILE of events" in err) == (2, True)
+def test_suggest_with_no_input_and_no_scores_asks_for_a_file(redis_server, prefix):
+    status, _, err = run("seed", "suggest", "--redis", redis_server.url, "--prefix", prefix)
+    assert (status, "To read files, name them" in err) == (2, True)
+
+
+def test_sources_of_distrust_reach_a_script_only_if_it_asks(save):
+    path = save("a,hub,1\nb,hub,1\nhub,troll,-1\nb,troll,0.1\n")
+    assert "--side both" in run("seed", "suggest", path).err
+    assert "troll" not in run("seed", "suggest", path, "--as-events").out
+    found = rows("seed", "suggest", path, "--side", "both")
+    assert [(row["user"], row["weight"]) for row in found] == [("hub", 1), ("troll", -0.5)]
+    assert rows("seed", "suggest", path, "--side", "distrust") == found[1:]

@@ -27,6 +27,9 @@ EXAMPLES = {
     "sources": {},
     "summary": {"user": "cy"},
     "session": {},
+    "rings": {},
+    "personal": {"viewer": "bob"},
+    "suggestions": {},
     "peers": {"user": "ann"},
     "advice": {"user": "ann", "opinion": ["bob=4", "dee=2"]},
 }

@@ -19,6 +19,10 @@ RATINGS = [
 QUESTIONS = [
     ["explain", "bob"],
     ["seed", "list"],
+    ["seed", "suggest", "--side", "both"],
+    ["rings", "--min-size", "2"],
+    ["personal", "bob"],
+    ["personal", "bob", "--user", HOSTILE, "--user", "nobody"],
     ["pairwise", "ann", "bob"],
     ["peers", "ann", "--limit", "1"],
     ["advise", "ann", "--about", "troll"],
