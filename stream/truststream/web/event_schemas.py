@@ -11,7 +11,7 @@ from trustcore.wire.rules import MAX_NOTE_BYTES
 from trustcore.wire.values import MAX_ID_BYTES
 
 _NUMBER = {"type": ["number", "string"]}
-_TEXT = {"type": ["string", "integer"], "maxLength": MAX_ID_BYTES}
+_TEXT: dict[str, Any] = {"type": ["string", "integer"], "maxLength": MAX_ID_BYTES}
 
 
 def _number(rule: Rule, kind: str = "number") -> dict[str, Any]:
@@ -34,7 +34,7 @@ _RULES: dict[Rule, dict[str, Any]] = {
     "flag": {"type": "boolean"},
     "verdict": {"enum": list(VERDICTS)},
 }
-_COMMON = {
+_COMMON: dict[str, dict[str, Any]] = {
     "community": _TEXT | {"pattern": "^[A-Za-z0-9_.-]{1,64}$"},
     "time": _NUMBER | {"description": "Epoch or RFC 3339. By default, now."},
     "id": _TEXT | {"description": "An event with an id that was seen before counts once."},

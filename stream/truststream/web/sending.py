@@ -5,17 +5,16 @@ each community. They travel in as few batches as fit, and Kafka stores a batch w
 """
 
 import asyncio
-import contextlib
 from concurrent.futures import Executor
 from typing import Any
 
 from aiokafka import AIOKafkaProducer
 from aiokafka.errors import KafkaError
-from aiokafka.partitioner import DefaultPartitioner
 
 from trustcore import wire
 from truststream.errors import Unreachable
 from truststream.kafka.admin import Cluster
+from truststream.kafka.aiokafka_internals import DefaultPartitioner, stop_producer
 from truststream.kafka.connections import kafka_arguments
 from truststream.kafka.topics import Topics
 from truststream.settings import Settings
@@ -54,7 +53,7 @@ class Sender:
     async def close(self) -> None:
         producer, self._producer = self._producer, None
         if producer:
-            await _stop(producer)
+            await stop_producer(producer, 1.0)
 
     async def _connect(self) -> Any:
         async with self._connecting:
@@ -69,7 +68,7 @@ class Sender:
                 try:
                     await producer.start()
                 except BaseException:
-                    await _stop(producer)
+                    await stop_producer(producer, 1.0)
                     raise
                 self._producer = producer
             return self._producer
@@ -95,8 +94,3 @@ def _batches(
                 filling[at] = producer.create_batch()
                 batches.append((at, filling[at]))
     return batches
-
-
-async def _stop(producer: Any) -> None:
-    with contextlib.suppress(KafkaError, TimeoutError):
-        await asyncio.wait_for(producer.stop(), 1.0)

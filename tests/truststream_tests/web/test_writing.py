@@ -11,7 +11,7 @@ from tests.support.servers import free_port
 from trustcore import wire
 from trustcore.events import verdict
 from trustcore.settings import CommunitySettings
-from truststream import Producer
+from truststream import Producer, embedded
 from truststream.web import bodies, sending, writing
 
 VOTE = {"type": "vote", "source": "ann", "target": "bob", "value": 1}
@@ -147,3 +147,20 @@ def test_without_kafka_a_write_fails_in_time_and_reads_go_on(start_site, monkeyp
     assert site.get("communities")[0] == 200
     monkeypatch.setattr(writing, "MAX_WAITING", 0)
     assert site.post("events", VOTE, APP)[0] == 429
+
+
+def test_writes_fail_while_the_broker_is_away_and_work_once_it_is_back(
+    start_site, tmp_path, monkeypatch
+):
+    port = free_port()
+    site = start_site(kafka=f"127.0.0.1:{port}", write_token="app")
+    with embedded.kafka(tmp_path, port):
+        assert site.post("events", VOTE, APP)[0] == 202
+    with monkeypatch.context() as patch:
+        patch.setattr(sending, "TIMEOUT", 1.0)
+        status, answer = site.post("events", VOTE | {"item": "refused"}, APP)
+    assert status == 503 and "may have arrived" in answer["error"]
+    with embedded.kafka(tmp_path, port):
+        assert site.post("events", VOTE | {"item": "later"}, APP)[0] == 202
+        labels = [event.label for _, event in sent(site)]
+    assert labels[-1] == "later" and "refused" not in labels
