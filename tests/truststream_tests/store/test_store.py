@@ -30,7 +30,7 @@ class AllLive:
 
 
 def window(trust: dict[str, float], drops=(), clock: float = 100.0) -> Window:
-    scores = np.array([[value, 0.5, 0.25, -0.0, 1, 1e-6, 30] for value in trust.values()])
+    scores = np.array([[value, 0.5, 0.25, -0.0, 1, 1e-6, 30, 0.1, 0, 0, 0] for value in trust.values()])
     previous = np.tile([0.0, 0.5], (len(trust), 1))
     return Window(
         True, 9, len(trust), clock, False, list(trust), scores, previous, [], list(drops), 0

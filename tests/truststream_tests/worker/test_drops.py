@@ -44,7 +44,7 @@ async def test_a_fall_while_redis_is_down_is_announced_when_it_comes_back_empty(
     rig.store.start()
     await rig.caught_up()
     assert dropped(rig) == [("bob", "trust")]
-    assert gauged(rig) == {"bob"}
+    await until(lambda: gauged(rig) == {"bob"})
 
 
 async def test_a_history_load_reaches_the_stream_only_and_hides_no_live_drop(rig):
