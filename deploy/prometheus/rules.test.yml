@@ -3,6 +3,90 @@ rule_files: [rules.yml]
 evaluation_interval: 30s
 
 tests:
+  - name: new complaints page, and a burst is a notice
+    interval: 1m
+    input_series:
+      - {series: 'truststream_user_case{instance="w",page="https://trust.example",community="shop",user="a&b\n",kind="complaints"}', values: _ 0.61 0.61 stale}
+      - {series: 'truststream_user_case{instance="w",community="shop",user="bob",kind="burst"}', values: _ 0.1 0.1 stale}
+      - {series: 'truststream_cases_opened_total{instance="w",community="shop",kind="complaints"}', values: 0 1x5}
+    alert_rule_test:
+      - eval_time: 1m
+        alertname: TrustCase
+        exp_alerts:
+          - exp_labels: {severity: page, team: moderators, instance: w, page: "https://trust.example", community: shop, user: "a&b\n", kind: complaints}
+            exp_annotations:
+              summary: 'Independent witnesses complain of "a&b\n" in shop, whose risk is 0.61'
+              link: https://trust.example/?community=shop&user=a%26b%0A
+              runbook: docs/runbook.md#trustcase
+      - eval_time: 1m
+        alertname: TrustBurst
+        exp_alerts:
+          - exp_labels: {severity: notice, team: moderators, instance: w, community: shop, user: bob, kind: burst}
+            exp_annotations:
+              summary: Many accounts turned on "bob" in shop, which may be a brigade
+              link: http://w/?community=shop&user=bob
+              runbook: docs/runbook.md#trustburst
+      - {eval_time: 2m, alertname: TrustCaseSurge, exp_alerts: []}
+      - {eval_time: 4m, alertname: TrustCase, exp_alerts: []}
+
+  - name: old cases are silent until their user drops, and the plain drop alert fires too
+    interval: 1m
+    input_series:
+      - {series: 'truststream_cases{instance="w",community="shop",kind="complaints"}', values: 0 400x5}
+      - {series: 'truststream_user_case_drop{instance="w",community="shop",user="eve",score="trust"}', values: _ _ _ 0.4}
+      - {series: 'truststream_user_drop{instance="w",community="shop",user="eve",score="trust"}', values: _ _ _ 0.4}
+    alert_rule_test:
+      - {eval_time: 2m, alertname: TrustCase, exp_alerts: []}
+      - {eval_time: 2m, alertname: TrustCaseDrop, exp_alerts: []}
+      - eval_time: 3m
+        alertname: TrustCaseDrop
+        exp_alerts:
+          - exp_labels: {severity: page, team: moderators, instance: w, community: shop, user: eve, score: trust}
+            exp_annotations:
+              summary: The trust of "eve" in shop, who has a case of complaints, fell by 0.40
+              link: http://w/?community=shop&user=eve
+              runbook: docs/runbook.md#trustcasedrop
+      - eval_time: 3m
+        alertname: TrustDrop
+        exp_alerts:
+          - exp_labels: {severity: warning, team: moderators, instance: w, community: shop, user: eve, score: trust}
+            exp_annotations:
+              summary: The trust of "eve" in shop fell by 0.40
+              link: http://w/?community=shop&user=eve
+              runbook: docs/runbook.md#trustdrop
+
+  - name: more new cases than a worker can name page for each community that has some
+    interval: 1m
+    input_series:
+      - {series: 'truststream_cases_opened_total{instance="w",community="shop",kind="complaints"}', values: 0x10 150x10}
+      - {series: 'truststream_cases_opened_total{instance="w",community="calm",kind="complaints"}', values: 7x20}
+      - {series: 'truststream_cases_opened_total{instance="w",community="calm",kind="burst"}', values: 0x10 150x10}
+      - {series: 'truststream_cases_opened_total{instance="v",community="forum",kind="complaints"}', values: 0x10 60x10}
+    alert_rule_test:
+      - eval_time: 16m
+        alertname: TrustCaseSurge
+        exp_alerts:
+          - exp_labels: {severity: page, team: moderators, instance: w, community: shop}
+            exp_annotations:
+              summary: About 150 case(s) of complaints in shop in 15 minutes, and not all may have an alert of their own
+              link: http://w/?community=shop
+              runbook: docs/runbook.md#trustcasesurge
+
+  - name: a bottleneck that lasts is a notice
+    interval: 1m
+    input_series:
+      - {series: 'truststream_bottleneck{instance="w",community="shop",user="hub"}', values: 1x20}
+    alert_rule_test:
+      - {eval_time: 10m, alertname: TrustBottleneck, exp_alerts: []}
+      - eval_time: 16m
+        alertname: TrustBottleneck
+        exp_alerts:
+          - exp_labels: {severity: notice, team: moderators, instance: w, community: shop, user: hub}
+            exp_annotations:
+              summary: All trust in shop passes through "hub", so complaints can hardly open a case
+              link: http://w/?community=shop&user=hub
+              runbook: docs/runbook.md#trustbottleneck
+
   - name: a drop names the user and links to their page
     interval: 1m
     input_series:

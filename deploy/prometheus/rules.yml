@@ -1,6 +1,72 @@
 # Each alert has an entry under its name in docs/runbook.md.
 # A user id is quoted in text and escaped in links, since users choose their own ids.
+# Moderators are paged for `page`. Below it come `critical`, `warning` and `notice`.
 groups:
+  - name: truststream-cases
+    rules:
+      - alert: TrustCase
+        expr: truststream_user_case{kind="complaints"}
+        labels: {severity: page, team: moderators}
+        annotations:
+          summary: >-
+            Independent witnesses complain of {{ $labels.user | printf "%q" }} in
+            {{ $labels.community }}, whose risk is {{ $value | printf "%.2f" }}
+          link: &user-page >-
+            {{ or $labels.page (print "http://" $labels.instance) }}/?community={{
+            $labels.community | urlquery }}&user={{ $labels.user | urlquery }}
+          runbook: docs/runbook.md#trustcase
+
+      - alert: TrustCaseDrop
+        expr: truststream_user_case_drop
+        labels: {severity: page, team: moderators}
+        annotations:
+          summary: >-
+            The {{ $labels.score }} of {{ $labels.user | printf "%q" }} in {{ $labels.community }},
+            who has a case of complaints, fell by {{ $value | printf "%.2f" }}
+          link: *user-page
+          runbook: docs/runbook.md#trustcasedrop
+
+      # A worker names at most 100 new cases. This stands for those that it has no room for.
+      - alert: TrustCaseSurge
+        expr: >
+          sum by (community, instance, page) (
+            increase(truststream_cases_opened_total{kind="complaints"}[15m])
+          ) > 0
+          and on (instance) sum by (instance) (
+            increase(truststream_cases_opened_total{kind="complaints"}[15m])
+          ) > 100
+        labels: {severity: page, team: moderators}
+        annotations:
+          summary: >-
+            About {{ $value | printf "%.0f" }} case(s) of complaints in {{ $labels.community }} in
+            15 minutes, and not all may have an alert of their own
+          link: &community-page >-
+            {{ or $labels.page (print "http://" $labels.instance) }}/?community={{
+            $labels.community | urlquery }}
+          runbook: docs/runbook.md#trustcasesurge
+
+      - alert: TrustBurst
+        expr: truststream_user_case{kind="burst"}
+        labels: {severity: notice, team: moderators}
+        annotations:
+          summary: >-
+            Many accounts turned on {{ $labels.user | printf "%q" }} in {{ $labels.community }},
+            which may be a brigade
+          link: *user-page
+          runbook: docs/runbook.md#trustburst
+
+      # A young community passes through this state, hence the wait.
+      - alert: TrustBottleneck
+        expr: truststream_bottleneck
+        for: 15m
+        labels: {severity: notice, team: moderators}
+        annotations:
+          summary: >-
+            All trust in {{ $labels.community }} passes through {{ $labels.user | printf "%q" }},
+            so complaints can hardly open a case
+          link: *user-page
+          runbook: docs/runbook.md#trustbottleneck
+
   - name: truststream-drops
     rules:
       # The users who took ten or more others down with them.
@@ -17,9 +83,7 @@ groups:
           summary: >-
             The {{ $labels.score }} of {{ $labels.user | printf "%q" }} in {{ $labels.community }}
             fell by {{ $value | printf "%.2f" }}
-          link: &user-page >-
-            {{ or $labels.page (print "http://" $labels.instance) }}/?community={{
-            $labels.community | urlquery }}&user={{ $labels.user | urlquery }}
+          link: *user-page
           runbook: docs/runbook.md#trustdrop
 
       - alert: TrustDropCascade
@@ -42,9 +106,7 @@ groups:
         annotations:
           summary: >-
             About {{ $value | printf "%.0f" }} separate drops in {{ $labels.community }} in 5 minutes
-          link: >-
-            {{ or $labels.page (print "http://" $labels.instance) }}/?community={{
-            $labels.community | urlquery }}
+          link: *community-page
           runbook: docs/runbook.md#trustdropsurge
 
   - name: truststream-health

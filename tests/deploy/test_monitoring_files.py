@@ -34,12 +34,12 @@ def test_every_alert_fires_in_a_promtool_test():
     assert fired == {rule["alert"] for rule in ALERTS}
 
 
-@pytest.mark.parametrize("team", sorted({rule["labels"]["team"] for rule in ALERTS}))
-def test_alertmanager_routes_an_alert_to_its_team(team):
-    route = tool(
-        "amtool", "config", "routes", "test", "--config.file", ALERTMANAGER, f"team={team}"
-    )
-    assert route.strip() == team
+@pytest.mark.parametrize("rule", ALERTS, ids=lambda rule: rule["alert"])
+def test_alertmanager_routes_an_alert_to_its_team_and_pages_only_for_cases(rule):
+    labels = [f"{name}={value}" for name, value in rule["labels"].items()]
+    route = tool("amtool", "config", "routes", "test", "--config.file", ALERTMANAGER, *labels)
+    paged = rule["alert"].startswith("TrustCase")
+    assert route.strip() == ("moderators-pager" if paged else rule["labels"]["team"])
 
 
 def test_inhibitions_name_alerts_that_exist():

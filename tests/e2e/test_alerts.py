@@ -101,6 +101,37 @@ def test_a_drop_reaches_the_moderators_with_a_link_that_survives_an_awkward_id(s
     assert fetch_json(f"{stack.worker.url}/api/v1/explain?{query}")["user"] == user
 
 
+def complaints(user, **more):
+    return votes([("bob", user), ("cy", user)], -1, **more)
+
+
+@pytest.mark.slow
+def test_a_case_pages_and_so_does_a_drop_of_a_user_with_an_old_one(stack):
+    app, old = seeded(stack, "cases"), time.time() - 2 * DAY
+    app.send("votes", votes([("root", "bob"), ("root", "cy")], 1, time=old))
+    app.send("votes", complaints("old", time=old) + complaints("quiet", time=old))
+    app.send("votes", complaints("a&b") + votes([(f"fresh-{n}", "star") for n in range(5)], -1))
+    app.send("ratings", votes([("bob", "old")], -1))
+
+    case = first_alert(stack, alertname="TrustCase", community="cases")
+    assert case["annotations"]["link"] == f"{stack.worker.url}/?community=cases&user=a%26b"
+    first_alert(stack, alertname="TrustCaseDrop", community="cases", user="old")
+    first_alert(stack, alertname="TrustBurst", community="cases")
+    arrived = {
+        (alert["labels"]["alertname"], alert["labels"]["user"], alert["receiver"])
+        for alert in all_alerts_after_a_later_one(stack, app)
+    }
+    assert arrived == {
+        ("TrustCase", "a&b", "moderators-pager"),
+        ("TrustCaseDrop", "a&b", "moderators-pager"),
+        ("TrustCaseDrop", "old", "moderators-pager"),
+        ("TrustDrop", "a&b", "moderators"),
+        ("TrustDrop", "old", "moderators"),
+        ("TrustBurst", "star", "moderators"),
+    }
+    assert stack.worker.metric("truststream_cases", community="cases", kind="complaints") == 3
+
+
 @pytest.mark.slow
 def test_a_hub_that_takes_thousands_down_is_one_alert_that_names_it(stack):
     fans = [f"fan-{number}" for number in range(3000)]
@@ -152,11 +183,15 @@ def test_the_first_dead_letter_reaches_the_operators(stack):
 
 @pytest.fixture(scope="module")
 def busy_stack(stack):
-    """The stack after a cascade and a dead letter, so that every series exists."""
+    """The stack after a cascade, cases and a dead letter, so that every series exists."""
     app = seeded(stack, "dashboard")
     app.send("votes", votes([("root", "hub"), *(("hub", f"fan-{n}") for n in range(20))], 1))
     app.send("votes", votes([("root", "hub")], -1))
+    app.send("votes", votes([("root", "bob"), ("bob", "cy")], 1))
+    app.send("votes", votes([("root", "eve"), ("cy", "eve")], -1))
+    app.send("votes", votes([(f"fresh-{n}", "star") for n in range(5)], -1))
     app.produce("votes", [b"{}"])
+    first_alert(stack, alertname="TrustBurst", community="dashboard")
     first_alert(stack, alertname="TrustDropCascade", community="dashboard")
     return stack
 

@@ -116,9 +116,18 @@ class App:
         return found
 
 
-def assert_same_scores(released: dict, today: dict) -> None:
-    """Each side may be off by `tolerance` and `min_change`. Today's users may have more fields."""
+def assert_same_scores(released: dict, today: dict, rebuilt: bool = False) -> None:
+    """Each side may be off by `tolerance` and `min_change`. Today's users may have more fields.
+
+    A state that is `rebuilt` from the journal takes back the rating that an erased user gave.
+    """
     assert today.keys() == released.keys()
+    if rebuilt:
+        before, repaired = released["default: seller"], today["default: seller"]
+        assert (before["ratings_received"], repaired["ratings_received"]) == (2, 1)
+        assert before["rated_reputation"] < 0 < repaired["rated_reputation"] <= 0.5
+        kept = ("trust", "confidence", "rating_reputation")
+        released = released | {"default: seller": {field: before[field] for field in kept}}
     for name, scores in released.items():
         ours = {field: today[name].get(field) for field in scores}
         assert ours == pytest.approx(scores, abs=0.006), name

@@ -14,43 +14,27 @@ REDIS = load(stored.SAMPLES / "redis-1.yaml")
 JOURNAL = [bytes.fromhex(line) for line in (stored.SAMPLES / "journal-1.hex").read_text().split()]
 
 
-@pytest.fixture
-def worker(embedded_kafka, redis_server, prefix, tmp_path):
-    """Not started yet."""
-    servers = embedded_kafka.address, redis_server.url
-    return Worker(tmp_path, *servers, prefix=prefix, config=story.CONFIG)
-
-
-@pytest.fixture
-def app(embedded_kafka, redis_server, prefix):
-    return story.App(embedded_kafka.address, redis_server, prefix)
-
-
-def assert_carries_on(worker, app):
-    story.assert_same_scores(SCORES["before"], app.outcome(worker))
-    app.send_after()
-    story.assert_same_scores(SCORES["after"], app.outcome(worker))
-
-
-def test_the_journal_alone_gives_the_scores_of_the_release(worker, app, embedded_kafka, prefix):
-    stored.write_journal(embedded_kafka.address, prefix, JOURNAL)
+@pytest.mark.parametrize("start", ["the journal alone", "all of it", "a purged journal"])
+def test_what_the_release_stored_gives_its_scores(start, kafka, redis_server, prefix, tmp_path):
+    worker = Worker(tmp_path, kafka.address, redis_server.url, prefix=prefix, config=story.CONFIG)
+    app, rebuilt = story.App(kafka.address, redis_server, prefix), start != "a purged journal"
+    stored.write_journal(kafka.address, prefix, JOURNAL)
+    if start != "the journal alone":
+        stored.write_redis(app.redis, prefix, REDIS)
+        folder = worker.state_dir / "checkpoints" / prefix / "0"
+        folder.mkdir(parents=True)
+        shutil.copy(*stored.SAMPLES.glob("*.checkpoint"), folder)
+    if not rebuilt:
+        stored.purge_journal(kafka.address, prefix)
     with worker:
-        assert_carries_on(worker, app)
-
-
-def test_the_checkpoint_and_redis_do_without_the_events(worker, app, embedded_kafka, prefix):
-    # The first record is a claim. The last must stay, since the checkpoint holds its hash.
-    emptied = [JOURNAL[0]] * (len(JOURNAL) - 1) + JOURNAL[-1:]
-    stored.write_journal(embedded_kafka.address, prefix, emptied)
-    stored.write_redis(app.redis, prefix, REDIS)
-    folder = worker.state_dir / "checkpoints" / prefix / "0"
-    folder.mkdir(parents=True)
-    shutil.copy(*stored.SAMPLES.glob("*.checkpoint"), folder)
-    with worker:
-        assert worker.metric("truststream_checkpoints_refused_total") == 0, worker.tail()
-        drops = app.clients["default"].drops()
-        assert drops == list(REDIS["stream"]["{default}:drops"].values())
-        assert_carries_on(worker, app)
+        assert ("is rebuilt from" in worker.log()) == rebuilt
+        assert ("only by each pair's sum" in worker.log()) != rebuilt
+        if start != "the journal alone":
+            drops = app.clients["default"].drops()
+            assert drops == list(REDIS["stream"]["{default}:drops"].values())
+        story.assert_same_scores(SCORES["before"], app.outcome(worker), rebuilt)
+        app.send_after()
+        story.assert_same_scores(SCORES["after"], app.outcome(worker), rebuilt)
 
 
 def test_the_reader_reads_the_keys_of_the_release(redis_server, prefix):

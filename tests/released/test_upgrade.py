@@ -6,9 +6,26 @@ import pytest
 
 from tests.released import stored, story
 from tests.released.record import load
-from tests.support.servers import Worker
+from tests.support.owners import batch
+from tests.support.plain_client import PlainClient
+from tests.support.servers import Worker, wait_until
+from trustcore.events import rating, seed
 
 pytestmark = pytest.mark.slow
+
+SHOP = [
+    {"type": "seed", "user": "ann", "weight": 1},
+    *(
+        {"type": "rating", "source": source, "target": target, "value": value}
+        for source, target, value in [
+            *(("ann", user, 1) for user in ("bob", "cy")),
+            *((user, "eve", -1) for user in ("bob", "cy")),
+            ("stranger", "star", -1),
+            *[("fan", "star", 1)] * 20,
+        ]
+    ),
+]
+"""Fresh events, after which eve has a case, and star's reputation rests on one fan."""
 
 OLD_APP = """
 import json, sys
@@ -43,30 +60,60 @@ print(json.dumps(msgspec.to_builtins(answers)))
 """
 
 
+@pytest.mark.parametrize("rebuilt", [True, False], ids=["whole journal", "purged journal"])
 def test_todays_worker_carries_on_where_the_release_stopped(
-    release, kafka, redis_server, prefix, tmp_path
+    release, kafka, redis_server, prefix, tmp_path, rebuilt
 ):
     def worker(**more):
         servers = kafka.address, redis_server.url
         return Worker(tmp_path, *servers, prefix=prefix, config=story.CONFIG, **more)
 
     app = story.App(kafka.address, redis_server, prefix)
+    shop = PlainClient(kafka.address, redis_server, prefix, "live")
     with worker(launcher=release.launcher) as old:
         app.send_before()
         before, drops = app.outcome(old), app.clients["default"].drops()
+        shop.send("admin", SHOP)
+        shop.send("admin", [{"type": "erase", "user": "fan"}])
+        shop_drops, reputation = shop.drops(), app.redis.hget(shop.key("user:star"), "reputation")
         assert old.stop() == 0
     window = int(app.redis.hget(app.clients["default"].key("status"), "window"))
-    # With the journal's records gone, only the release's checkpoint holds the events.
-    stored.purge_journal(kafka.address, prefix)
+    if not rebuilt:
+        # With the journal's records gone, only the release's checkpoint holds the events.
+        stored.purge_journal(kafka.address, prefix)
 
     with worker() as new:
-        story.assert_same_scores(before, app.outcome(new))
+        story.assert_same_scores(before, app.outcome(new), rebuilt)
+        fall = float(reputation) - float(app.redis.hget(shop.key("user:star"), "reputation"))
+        assert fall > 0.1 if rebuilt else fall == 0
+        assert shop.drops() == shop_drops
+        log = [entry for _, entry in app.redis.xrange(shop.key("case-log"))]
+        assert [(entry["user"], entry["historical"]) for entry in log] == [("eve", "1")]
+        assert new.metric("truststream_cases", community="live", kind="complaints") == 1
+        assert new.metric("truststream_user_case") == 0
         assert app.clients["default"].drops() == drops != []
         app.send_after()
-        story.assert_same_scores(load(stored.SAMPLES / "scores.yaml")["after"], app.outcome(new))
+        story.assert_same_scores(
+            load(stored.SAMPLES / "scores.yaml")["after"], app.outcome(new), rebuilt
+        )
         assert int(app.redis.hget(app.clients["default"].key("status"), "window")) > window
         assert new.stop() == 0
         assert "Traceback" not in new.log()
+
+
+def test_the_releases_worker_halts_at_an_edit_rather_than_count_it_twice(
+    release, kafka, redis_server, prefix, tmp_path
+):
+    edit = rating("ann", "bob", 1, review_id="1")
+    stored.write_journal(kafka.address, prefix, [batch([seed("ann")]), batch([edit], 1)])
+    servers = kafka.address, redis_server.url
+    old = Worker(tmp_path, *servers, prefix=prefix, config=story.CONFIG, launcher=release.launcher)
+    old.start(wait=False)
+    try:
+        wait_until(lambda: "at offset 1, a journal record has format 2" in old.log(), what=old.tail)
+        assert not redis_server.client().keys(f"{prefix}:*:user:*")
+    finally:
+        old.kill()
 
 
 def test_an_app_on_the_releases_clients_works_with_todays_worker(

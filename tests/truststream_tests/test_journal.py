@@ -23,11 +23,45 @@ FORUM = [
 ]
 RUNS = [Run("market", [10, 12, 13], MARKET), Run("forum", [11, 15, 16], FORUM)]
 BATCH = Batch(4, "trust.admin", "id", 2, 100.0, 101.0, RUNS)
+NEWER = [
+    events.rating("a", "b", -1.0, time=7.0, review_id="r1"),
+    events.retract_review("a", "b", "r1", time=8.0),
+    events.retract_item("b", "p", all_votes=True, time=9.0),
+    events.verdict("b", "banned", by="mod", reason="fraud", time=10.0, id="2"),
+]
+MODERATED = msgspec.structs.replace(BATCH, runs=[Run("market", [17, 18, 19, 20], NEWER)])
 
 
 def test_records_of_format_1_are_read():
     records = [journal.decode(bytes.fromhex(line)) for line in SAMPLE.read_text().split()]
     assert records == [Claim(4, "worker-1"), BATCH]
+
+
+def test_records_of_format_2_are_read_and_written():
+    raw = bytes.fromhex(SAMPLE.with_name("journal-2.hex").read_text())
+    assert (journal.decode(raw), journal.encode(MODERATED)) == (MODERATED, raw)
+
+
+def test_records_without_the_newer_events_are_still_written_in_format_1():
+    written = [journal.encode(record).hex() for record in (Claim(4, "worker-1"), BATCH)]
+    assert written == SAMPLE.read_text().split()
+
+
+@pytest.mark.parametrize(
+    "newer", NEWER, ids=["review", "retract review", "retract item", "verdict"]
+)
+@pytest.mark.parametrize("place", [0, 40, 99])
+@pytest.mark.parametrize("max_bytes", [500, 100_000])
+def test_just_the_records_that_hold_a_newer_event_get_format_2(newer, place, max_bytes):
+    sent, writer = [MARKET[n % 3] for n in range(100)], journal.RunWriter()
+    sent[place] = newer
+    writer.add(sent[:50])
+    writer.add(sent[50:])
+    batch = msgspec.structs.replace(BATCH, runs=[writer.run("market", list(range(100)))])
+    records = list(journal.pack(batch, max_bytes))
+    holds = [newer in journal.decode(record).runs[0].events for record in records]
+    assert sum(holds) == 1
+    assert [record[0] for record in records] == [2 if held else 1 for held in holds]
 
 
 def test_a_community_keeps_its_partition():
@@ -39,7 +73,7 @@ def test_a_community_keeps_its_partition():
     ("raw", "message"),
     [
         (None, "empty"),
-        (b"\x02" + journal.encode(BATCH)[1:], "has format 2"),
+        (b"\x03" + journal.encode(BATCH)[1:], "has format 3"),
         (journal.encode(BATCH)[:-5], "damaged"),
         (journal.encode(msgspec.structs.replace(BATCH, runs=[Run("a", [1], [])])), "pair up"),
     ],

@@ -19,7 +19,8 @@ import xxhash
 
 from trustcore.results import Snapshot
 
-VERSION = 1
+VERSION = 2
+"""Version 1 has the same frames, but its snapshots keep only the sum of each pair's ratings."""
 
 _MAGIC = b"truststream checkpoint\n"
 _NUMBER = struct.Struct("<Q")
@@ -91,8 +92,10 @@ class CheckpointReader:
         self._left = size
         if self._bytes(len(_MAGIC)).tobytes() != _MAGIC:
             raise Unusable("damaged", "it is not a checkpoint")
-        if (version := self._number()) != VERSION:
-            raise Unusable("version", f"it has version {version}, and this release reads {VERSION}")
+        self.version = self._number()
+        if not 1 <= self.version <= VERSION:
+            detail = f"it has version {self.version}, and this release reads up to {VERSION}"
+            raise Unusable("version", detail)
         self.header = self._json(Header)
 
     def communities(self) -> Iterator[tuple[str, Snapshot]]:

@@ -1,7 +1,10 @@
 """The journal's records. The first byte is the format's version, and MessagePack follows.
 
 Intake writes batches of events, and owners write claims and read both. This only encodes and
-decodes. Records outlive releases, so a change of layout needs a new version.
+decodes. Records outlive releases, so a change of layout or meaning needs a new version.
+
+Formats 1 and 2 have one layout. A record gets format 2 only if it holds a review's id, a retraction
+or a verdict. A worker that knows only format 1 then halts at it, and does not misread it.
 """
 
 from bisect import bisect_right
@@ -10,9 +13,10 @@ from typing import Any
 
 import msgspec
 
-from trustcore.events import Event
+from trustcore.events import Event, EventType
 
-VERSION = 1
+VERSION = 2
+"""The newest format. All earlier ones are read too."""
 HISTORY_AGE = 86_400.0
 """An event this much older than its Kafka record is part of a history load."""
 
@@ -92,11 +96,15 @@ class _RawRun(Run, gc=False):
     events: msgspec.Raw  # type: ignore[assignment]
 
 
+class _RawRunOfFormat2(_RawRun, gc=False):
+    """A type apart, since a field would be encoded."""
+
+
 class _RawBatch(Batch, gc=False, tag=0):
     runs: list[_RawRun]  # type: ignore[assignment]
 
 
-_HEADER = bytes([VERSION])
+_LABELLED_IN_FORMAT_1 = {EventType.VOTE, EventType.INTERACTION}
 _ARRAY_32 = b"\xdd"
 _DECODER = msgspec.msgpack.Decoder(Batch | Claim)
 _RAW_DECODER = msgspec.msgpack.Decoder(_RawBatch | Claim)
@@ -106,21 +114,33 @@ _LONG_RUN_BYTES = 8192
 
 
 def encode(record: Batch | Claim) -> bytes:
-    return _HEADER + msgspec.msgpack.encode(record)
+    """In the oldest format that can hold the record."""
+    newer = isinstance(record, Batch) and any(
+        isinstance(run, _RawRunOfFormat2)
+        if isinstance(run, _RawRun)
+        else _need_format_2(run.events)
+        for run in record.runs
+    )
+    return (b"\x02" if newer else b"\x01") + msgspec.msgpack.encode(record)
+
+
+def _need_format_2(events: Sequence[Event]) -> bool:
+    """Each of its events has a label: a review's id, an item or a verdict."""
+    return not {event.type for event in events if event.label} <= _LABELLED_IN_FORMAT_1
 
 
 def decode(
     raw: bytes | None, unpack: Callable[[bytes], Sequence[Event]] | None = None
 ) -> Batch | Claim:
-    """Raises `JournalError` for anything but a record of this version.
+    """Raises `JournalError` for anything but a record of a known format.
 
     `unpack` takes over the decoding of long runs of events. See `trustcore.batch.msgpack`.
     """
     if not raw:
         raise JournalError("a journal record is empty")
-    if raw[0] != VERSION:
+    if not 1 <= raw[0] <= VERSION:
         raise JournalError(
-            f"a journal record has format {raw[0]}, and this release reads format {VERSION}:"
+            f"a journal record has format {raw[0]}, and this release reads up to {VERSION}:"
             " a newer release or another program wrote it"
         )
     try:
@@ -149,15 +169,18 @@ class RunWriter:
 
     def __init__(self) -> None:
         self._pieces: list[bytes] = []
+        self._format_2 = False
 
     def add(self, events: list[Event]) -> None:
+        self._format_2 = self._format_2 or _need_format_2(events)
         header = 1 if len(events) < 16 else 3 if len(events) < 1 << 16 else 5
         self._pieces.append(msgspec.msgpack.encode(events)[header:])
 
     def run(self, community: str, offsets: list[int]) -> Run:
         """Good only for `encode` and `pack`."""
         array = b"".join([_ARRAY_32, len(offsets).to_bytes(4), *self._pieces])
-        return _RawRun(community, offsets, msgspec.Raw(array))
+        kind = _RawRunOfFormat2 if self._format_2 else _RawRun
+        return kind(community, offsets, msgspec.Raw(array))
 
 
 def pack(batch: Batch, max_bytes: int) -> Iterator[bytes | int]:

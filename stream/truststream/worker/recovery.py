@@ -2,6 +2,8 @@
 
 An `Owner` calls it before it claims. It reads `CheckpointStorage` and checks each file against the
 journal. If no start would give the right state, it raises `Halted`.
+
+A checkpoint of version 1 lacks the single ratings, so it is used only if the journal was purged.
 """
 
 import asyncio
@@ -22,9 +24,15 @@ class Halted(Exception):
     """The partition must not be published. The message says what to do."""
 
 
-def load(settings: Settings, storage: CheckpointStorage, entry: CheckpointFile) -> PartitionState:
+def load(
+    settings: Settings, storage: CheckpointStorage, entry: CheckpointFile, migrate: bool = True
+) -> PartitionState:
     """Read a checkpoint. Blocks, and raises `Unusable` or what the storage raises."""
     with storage.open(entry) as reader:
+        if reader.version == 1 and not migrate:
+            raise Unusable(
+                "version", "its version 1 lacks the single ratings, which the journal has"
+            )
         header, limit = reader.header, settings.max_communities
         if header.communities > limit or header.full_at not in (None, limit):
             raise Unusable("settings", "max_communities has changed")
@@ -34,7 +42,20 @@ def load(settings: Settings, storage: CheckpointStorage, entry: CheckpointFile) 
                 state.restore(name, snapshot)
             except ValueError as error:
                 raise Unusable("settings", f"in community {name}, {error}") from None
+            if reader.version == 1:
+                # Its peaks may date from before an upgrade that Redis has already been through.
+                state.communities[name].community.reset_drops()
     return state
+
+
+def _warn_of_merged_ratings(state: PartitionState) -> None:
+    if merged := sum(owned.community.merged_ratings for owned in state.communities.values()):
+        log.warning(
+            "Partition %d knows %d ratings only by each pair's sum, from a checkpoint of version 1"
+            " whose part of the journal was purged. A pair's ratings count as one record, dated at"
+            " that checkpoint's clock, and cannot be edited or retracted. See docs/deployment.md",
+            *(state.header.partition, merged),
+        )
 
 
 class Recovery:
@@ -60,6 +81,7 @@ class Recovery:
         for entry in entries:
             if entry.complete and (state := await self._try(entry, beginning, end)):
                 log.info("Partition %d starts from checkpoint %s", partition, entry.name)
+                _warn_of_merged_ratings(state)
                 break
         if state is None:
             header = Header(journal=journal.layout.journal_id, partition=partition)
@@ -85,7 +107,8 @@ class Recovery:
 
     async def _try(self, entry: CheckpointFile, beginning: int, end: int) -> PartitionState | None:
         try:
-            state = await asyncio.to_thread(load, self._context.settings, self._storage, entry)
+            settings, purged = self._context.settings, beginning > 0
+            state = await asyncio.to_thread(load, settings, self._storage, entry, purged)
         except Unusable as error:
             return self._refuse(entry, error)
         except Exception as error:

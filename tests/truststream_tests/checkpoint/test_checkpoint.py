@@ -6,7 +6,17 @@ import numpy as np
 import pytest
 
 from tests.support.owners import batch
-from trustcore.events import erase, interaction, profile, rating, seed, vote
+from trustcore.events import (
+    erase,
+    interaction,
+    profile,
+    rating,
+    retract_item,
+    retract_review,
+    seed,
+    verdict,
+    vote,
+)
 from trustcore.results import Snapshot
 from truststream.checkpoint import format
 from truststream.checkpoint.storage import CheckpointStorage
@@ -15,7 +25,6 @@ from truststream.settings import Settings
 from truststream.worker import recovery
 from truststream.worker.state import PartitionState, Record
 
-SAMPLE = Path(__file__).with_name("version-1.checkpoint")
 SAMPLE_EVENTS = [
     seed("ann", time=1),
     vote("ann", "bob", 1, item="post", time=2, id="1"),
@@ -24,6 +33,16 @@ SAMPLE_EVENTS = [
     profile("bob", {"age": 30.0}, time=5),
     vote("bob", "dee", 1, time=6),
     erase("dee", time=7),
+]
+SAMPLE_2_EVENTS = [
+    *SAMPLE_EVENTS,
+    *(vote("ann", user, 1, item="post", time=8) for user in ("cy", "eve", "troll", "spam")),
+    rating("bob", "eve", -1, time=9, review_id="r1"),
+    rating("cy", "eve", -1, time=10, review_id="r2"),
+    rating("troll", "bob", -1, time=11),
+    retract_review("ann", "cy", "late", time=12),
+    retract_item("spam", "post", time=13),
+    verdict("troll", "banned", by="mod", reason="abuse", time=14),
 ]
 
 
@@ -67,18 +86,46 @@ def test_a_change_to_any_byte_or_a_cut_at_any_place_is_detected():
 
 def test_a_later_version_is_refused_as_such(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(format, "VERSION", 2)
+        patch.setattr(format, "VERSION", 3)
         data = small_file()
-    with pytest.raises(format.Unusable, match="version 2"):
+    with pytest.raises(format.Unusable, match="version 3"):
         read(data)
+
+
+def load_sample(settings: Settings, version: int) -> PartitionState:
+    storage = CheckpointStorage(settings, 0)
+    Path(storage.address).mkdir(parents=True)
+    sample = Path(__file__).with_name(f"version-{version}.checkpoint")
+    shutil.copy(sample, Path(storage.address, f"{1:020}-e1-c0-00.checkpoint"))
+    return recovery.load(settings, storage, storage.entries()[0])
+
+
+def test_the_sample_of_version_2_keeps_records_verdicts_and_cases(tmp_path):
+    settings = Settings(state_dir=str(tmp_path))
+    restored = load_sample(settings, 2)
+    replayed = fold(PartitionState(settings, header(0)), SAMPLE_2_EVENTS)
+    ours, theirs = (state.communities["default"].community for state in (restored, replayed))
+    assert [(case.user, case.kind, case.opened) for case in ours.cases()] == [
+        ("eve", "complaints", 11)
+    ]
+    more = [
+        rating("bob", "eve", 1, time=20, review_id="r1"),
+        rating("ann", "cy", -1, time=11, review_id="late"),
+        vote("bob", "spam", 1, item="post", time=12),
+        verdict("troll", "unbanned", time=21),
+    ]
+    for event in more:
+        for community in (ours, theirs):
+            community.apply([event])
+            community.solve()
+        for user in filter(None, theirs.names):
+            assert ours.score(user) == pytest.approx(theirs.score(user), abs=0.01), (event, user)
+    assert (ours.cases(), ours.merged_ratings) == ([], 0)
 
 
 def test_the_sample_of_version_1_restores_and_goes_on_as_a_replay_would(tmp_path):
     settings = Settings(state_dir=str(tmp_path))
-    storage = CheckpointStorage(settings, 0)
-    Path(storage.address).mkdir(parents=True)
-    shutil.copy(SAMPLE, Path(storage.address, f"{1:020}-e1-c0-00.checkpoint"))
-    restored = recovery.load(settings, storage, storage.entries()[0])
+    restored = load_sample(settings, 1)
     replayed = fold(PartitionState(settings, header(0)), SAMPLE_EVENTS)
     more = [
         SAMPLE_EVENTS[-1],

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from tests.support.owners import dump
-from trustcore.results import Drop, Window
+from trustcore.results import Case, Drop, Window
 from trustcore.scores import fields_of
 from truststream.settings import Settings
 from truststream.store import erasing, reading
@@ -30,7 +30,9 @@ class AllLive:
 
 
 def window(trust: dict[str, float], drops=(), clock: float = 100.0) -> Window:
-    scores = np.array([[value, 0.5, 0.25, -0.0, 1, 1e-6, 30, 0.1, 0, 0, 0] for value in trust.values()])
+    scores = np.array(
+        [[value, 0.5, 0.25, -0.0, 1, 1e-6, 30, 0.1, 0, 0, 0] for value in trust.values()]
+    )
     previous = np.tile([0.0, 0.5], (len(trust), 1))
     return Window(
         True, 9, len(trust), clock, False, list(trust), scores, previous, [], list(drops), 0
@@ -119,10 +121,15 @@ async def test_history_is_capped_and_small_moves_do_not_push_out_a_fall(connecti
 
 async def test_the_keys_still_look_like_the_sample_of_schema_1(connection, prefix, redis_server):
     drop = Drop("bob", "trust", 0.5, -0.25, 100.0, "a user who vouched for them fell", "ann", "ann")
-    await write(await holder(connection, prefix), {"ann": 1.0, "bob": -0.25}, [drop])
+    news = window({"ann": 1.0, "bob": -0.25}, [drop])
+    news.cases, news.case_counts = [Case("bob", "complaints", 2, 0.75, 90.0)], {"complaints": 1}
+    await (await holder(connection, prefix)).write(news, 7, AllLive())
     found = {k.replace(prefix, "trust"): v for k, v in dump(redis_server.client(), prefix).items()}
     del found["trust:{default}:status"]["updated"], found["trust:{default}:fence"]["writer"]
-    for stream in ("trust:{default}:changes", "trust:{default}:drops"):
+    del found["trust:{default}:fence"]["settings"]
+    copies = found["trust:{default}:logged-cases"]
+    copies["bob"] = json.loads(copies["bob"])
+    for stream in (f"trust:{{default}}:{name}" for name in ("changes", "drops", "case-log")):
         found[stream] = [entry for _, entry in found[stream]]
     assert json.loads(json.dumps(found)) == json.loads(SAMPLE.read_text())
 
