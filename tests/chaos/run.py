@@ -31,7 +31,9 @@ class Report:
     events: int
     retries: int
     drops: int
+    closed_cases: int
     largest_error: float
+    """As a part of what the field is allowed."""
     violations: list[str]
 
 
@@ -100,10 +102,12 @@ def run(
                 worker.wait_ready()
             for name in COMMUNITIES:
                 wrong, error = verifier.check_scores(client, name, workload.events[name], folder)
+                wrong += verifier.check_cases(client, name, workload.events[name], watcher)
                 violations, largest = violations + wrong, max(largest, error)
             violations += watcher.violations
             violations += [f"a traceback in {w.log_path}" for w in fleet if "Traceback" in w.log()]
-        return Report(workload.count, workload.retries, watcher.drops, largest, violations)
+        counts = workload.count, workload.retries, watcher.drops, watcher.closed_cases
+        return Report(*counts, largest, violations)
 
 
 def main() -> None:
@@ -119,7 +123,9 @@ def main() -> None:
     report = run(folder, given.seed, plan, given.events, without=given.without)
     print(
         f"{report.events} events, {report.retries} sent twice, {report.drops} drops,"
-        f" largest error {report.largest_error:.5f}, {len(report.violations)} violations",
+        f" {report.closed_cases} cases closed,"
+        f" largest error {report.largest_error:.0%} of its bound,"
+        f" {len(report.violations)} violations",
         *report.violations[:20],
         sep="\n",
     )

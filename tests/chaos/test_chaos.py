@@ -12,7 +12,7 @@ def test_every_kind_of_fault_leaves_counts_exact_and_scores_right(tmp_path):
     report = run(tmp_path, 1, schedule(1, len(faults.ALL)), 50_000)
     assert report.violations == []
     assert report.events >= 50_000
-    assert report.retries and report.drops
+    assert report.retries and report.drops and report.closed_cases
 
 
 def test_without_offset_skipping_the_run_fails_on_its_counts(tmp_path):

@@ -1,4 +1,4 @@
-"""Judges a run from outside. It sees Redis and `truststream score`, and imports neither."""
+"""Judges a run from outside. It sees Redis and `truststream score`, and the tests' plain oracle."""
 
 import csv
 import io
@@ -6,13 +6,16 @@ import json
 import subprocess
 import threading
 import time
-from collections import Counter
 from pathlib import Path
 
 from tests.chaos.workload import COMMUNITIES
+from tests.support.oracle import Oracle, allowed_error
 from tests.support.process import TRUSTSTREAM
+from trustcore import wire
+from trustcore.results import Case
+from trustcore.settings import CommunitySettings
 
-TOLERANCE = 0.003
+SETTINGS = CommunitySettings()
 
 
 def key(community: str, name: str) -> str:
@@ -20,18 +23,18 @@ def key(community: str, name: str) -> str:
 
 
 class Watcher(threading.Thread):
-    """Follows Redis as a reader would, and notes time going back and drops that repeat."""
+    """Follows Redis as a reader would, and notes time going back and entries that repeat."""
 
     def __init__(self, redis) -> None:
         super().__init__(daemon=True)
         self.violations: list[str] = []
-        self.drops = 0
+        self.drops = self.closed_cases = 0
         self._redis = redis
         self._lock = threading.Lock()
         self._stopping = threading.Event()
-        self._cursors = {
-            key(c, stream): "0" for c in COMMUNITIES for stream in ("changes", "drops")
-        }
+        streams = "changes", "drops", "case-log"
+        self._cursors = {key(c, stream): "0" for c in COMMUNITIES for stream in streams}
+        self._open: dict[tuple[str, str], str] = {}
         self._highest: dict[str, int] = {}
         self._announced: set[tuple[str, str, str]] = set()
 
@@ -44,11 +47,19 @@ class Watcher(threading.Thread):
             self.violations.append(f"the watcher failed: {error!r}")
 
     def flush_redis(self) -> None:
-        """The one thing after which a drop may be announced again."""
+        """The one thing after which a drop or a case may be announced again."""
         with self._lock:
             self._look()
             self._redis.flushall()
             self._announced.clear()
+            self._open.clear()
+
+    def open_cases(self, community: str) -> dict[str, str]:
+        """The kind of each user's case, going by the log alone."""
+        with self._lock:
+            self._look()
+            log = key(community, "case-log")
+            return {user: kind for (stream, user), kind in self._open.items() if stream == log}
 
     def stop(self) -> None:
         self._stopping.set()
@@ -65,6 +76,17 @@ class Watcher(threading.Thread):
                 self._must_not_fall(f"window in {stream}", int(entry["window"]))
                 if stream.endswith(":drops"):
                     self._note_drop((stream, entry["user"], entry["score"]))
+                elif stream.endswith(":case-log"):
+                    self._note_case((stream, entry["user"]), entry["kind"], entry["change"])
+
+    def _note_case(self, case: tuple[str, str], kind: str, change: str) -> None:
+        before = self._open.pop(case, None)
+        if before != (None if change == "opened" else kind):
+            self.violations.append(f"logged out of turn: {case} {change} {kind} after {before}")
+        if change == "opened":
+            self._open[case] = kind
+        else:
+            self.closed_cases += 1
 
     def _must_not_fall(self, what: str, value: int) -> None:
         if value < self._highest.get(what, 0):
@@ -85,13 +107,15 @@ def counted(redis) -> dict[str, int]:
 
 
 def check_counts(redis, events: dict[str, list[dict]], timeout: float = 180) -> list[str]:
-    """Wait until no count is short and none moves any more, then compare."""
+    """Wait until no count is short and nothing is written any more, then compare."""
     deadline, before = time.monotonic() + timeout, None
     while time.monotonic() < deadline:
         found = counted(redis)
-        if found == before and all(found[name] >= len(events[name]) for name in COMMUNITIES):
+        # Cases and small moves of risk may follow in later windows.
+        now = found, [redis.hget(key(name, "status"), "updated") for name in COMMUNITIES]
+        if now == before and all(found[name] >= len(events[name]) for name in COMMUNITIES):
             break
-        before = found
+        before = now
         time.sleep(2)
     return [
         f"wrong count: {name} has {found[name]} events, not {len(events[name])}"
@@ -101,27 +125,56 @@ def check_counts(redis, events: dict[str, list[dict]], timeout: float = 180) -> 
 
 
 def check_scores(redis, name: str, events: list[dict], folder: Path) -> tuple[list[str], float]:
-    """Compare every field and rank with a cold run. Returns violations and the largest error."""
+    """Compare every field and rank with a cold run.
+
+    Returns the violations, and the largest error as a part of what its field is allowed.
+    """
     path = folder / f"{name}.jsonl"
     path.write_text("".join(json.dumps(event) + "\n" for event in events))
     command = [*TRUSTSTREAM, "score", path, "--community", name, "--tolerance", "1e-7"]
+    command += ["--fields", "all"]
     text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     cold = {row.pop("user"): row for row in csv.DictReader(io.StringIO(text))}
-    ratings = Counter(event["target"] for event in events if event["type"] == "rating")
     ranks = {
         score: dict(redis.zrange(key(name, f"rank:{score}"), 0, -1, withscores=True))
-        for score in ("trust", "reputation")
+        for score in ("trust", "reputation", "risk")
     }
     if not cold or any(rank.keys() != cold.keys() for rank in ranks.values()):
         return [f"wrong users in the ranks of {name}"], 0.0
     violations, largest = [], 0.0
     for user, row in cold.items():
         live = redis.hgetall(key(name, f"user:{user}"))
-        for field, expected in {**row, "ratings_received": ratings[user]}.items():
+        for field, expected in row.items():
             error = abs(float(live.get(field, "inf")) - float(expected))
-            largest = max(largest, error)
-            if not error <= TOLERANCE:
+            allowed = allowed_error(SETTINGS, field, float(expected), published=True)
+            largest = max(largest, error / allowed)
+            if not error <= allowed:
                 violations.append(f"wrong score: {name} {user} {field} is off by {error:g}")
         if any(rank[user] != float(live.get(score, "inf")) for score, rank in ranks.items()):
             violations.append(f"wrong score: the ranks of {name} {user} differ from the hash")
     return violations, largest
+
+
+def check_cases(redis, name: str, events: list[dict], watcher: Watcher) -> list[str]:
+    """Compare every user's case with the oracle, the log, the sorted set and the status."""
+    oracle, decoder, now = Oracle(SETTINGS), wire.Decoder(lambda _: SETTINGS), time.time()
+    oracle.apply(
+        decoder.decode(json.dumps(e).encode(), "admin", time=now, now=now)[1] for e in events
+    )
+    risks, cases, violations = oracle.risks(), {}, []
+    for user in oracle.users:
+        if held := redis.hgetall(key(name, f"case:{user}")):
+            figures = int(held["witnesses"]), float(held["risk"]), float(held["opened"])
+            cases[user] = Case(user, held["kind"], *figures)
+        try:
+            risks.check_case(user, cases.get(user))
+        except AssertionError:
+            violations.append(f"wrong case: {name} {user} has {cases.get(user)}")
+    ranked = dict(redis.zrange(key(name, "cases"), 0, -1, withscores=True))
+    if ranked != {user: case.risk for user, case in cases.items()}:
+        violations.append(f"wrong case: the sorted set of {name} differs from the hashes")
+    if watcher.open_cases(name) != {user: case.kind for user, case in cases.items()}:
+        violations.append(f"wrong case: the log of {name} differs from the hashes")
+    if int(redis.hget(key(name, "status"), "cases")) != len(cases):
+        violations.append(f"wrong case: the status of {name} does not count {len(cases)}")
+    return violations

@@ -8,7 +8,9 @@ import time
 from kafka import KafkaProducer
 
 COMMUNITIES = [f"community-{number}" for number in range(8)]
-_TOPICS = {"vote": "votes", "rating": "ratings", "interaction": "interactions", "seed": "admin"}
+_VERDICTS = ["banned", "unbanned", "unbanned", "cleared", "dismissed", "reopened"]
+_TOPICS = {"vote": "votes", "rating": "ratings", "interaction": "interactions"}
+_TOPICS |= {"retract": "ratings", "seed": "admin", "verdict": "admin"}
 _USERS = 400
 _BURST = 100
 
@@ -83,11 +85,24 @@ class Workload(threading.Thread):
                 "user": f"u{pick.randrange(8)}",
                 "weight": pick.choice([1, 1, 0]),
             }
+        if kind < 0.01:
+            user = f"u{7 * pick.randrange(_USERS // 7)}"
+            return {"type": "verdict", "user": user, "verdict": pick.choice(_VERDICTS), "by": "mod"}
         # Who is in disgrace changes as the run goes on, so drops keep coming.
         disliked = (int(target[1:]) + self.count // 20_000) % 7 == 0
         value = pick.choice([-1, -1, -0.5, 0] if disliked else [1, 1, 1, 0.5, 0, -1])
+        if kind < 0.015:
+            item = {"item": pick.choice(["a", "b"]), "all_votes": pick.random() < 0.5}
+            return {"type": "retract", "target": target, **item}
         if kind < 0.4:
             return {"type": "vote", **pair, "value": value, "item": pick.choice(["a", "b"])}
+        if kind < 0.55:
+            # Few raters, so that reviews are often edited and retracted.
+            review = {"source": f"u{(int(target[1:]) + pick.randint(1, 3)) % _USERS}"}
+            review |= {"target": target, "review_id": "r"}
+            if kind < 0.43:
+                return {"type": "retract", **review}
+            return {"type": "rating", **review, "value": value}
         if kind < 0.75:
             return {"type": "rating", **pair, "value": value}
         return {"type": "interaction", **pair, "kind": pick.choice(["like", "share", "post"])}

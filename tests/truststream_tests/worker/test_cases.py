@@ -135,15 +135,15 @@ async def test_a_case_near_its_threshold_does_not_flap_across_takeovers(rig):
 
 async def test_a_drop_of_a_user_with_an_old_case_is_named_among_larger_ones(rig):
     await rig.start()
-    await rig.publish(*TOWN, *complaints(at=time.time() - 2 * 86_400))
-    await rig.publish(*[rating("fan", "eve", 1)] * 20)
+    old, crowd = time.time() - 2 * 86_400, [f"user{n}" for n in range(150)]
+    praise = [vote("ann", user, 1, time=old) for user in ("bob", "cy", "eve", *crowd)]
+    await rig.publish(seed("ann"), *praise, *complaints(at=old))
+    await until(lambda: rig.case_gauge("cases").get(("complaints",)))
     assert (rig.case_gauge("user_case"), rig.case_gauge("user_case_drop")) == ({}, {})
-    crowd = [f"user{n}" for n in range(150)]
-    await rig.publish(seed("root"), *(vote("root", user, 1) for user in crowd))
-    await rig.publish(*(vote("root", user, -1) for user in crowd), rating("x", "eve", -1))
-    named = await until(lambda: rig.case_gauge("user_case_drop"))
-    assert named.keys() == {("eve", "reputation")}
-    assert "eve" not in repr(rig.gauges())
+    await rig.publish(*(vote("ann", user, -1) for user in crowd), vote("ann", "eve", 0))
+    named = await until(lambda: rig.case_gauge("user_case_drop"), 10)
+    assert named.keys() == {("eve", "trust")}
+    assert "eve" not in {one.labels.get("user") for one in rig.gauges()}
 
 
 async def test_a_history_load_opens_cases_quietly_and_hides_no_live_one(rig):

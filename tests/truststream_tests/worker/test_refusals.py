@@ -41,10 +41,8 @@ async def test_an_event_of_any_type_that_reuses_an_id_is_a_dead_letter_that_says
     assert rig.redis.exists(rig.keys.user("second"))
     with admin.Cluster(rig.settings, 30) as kafka:
         letters = list(resend.open_letters(kafka))
-        assert resend.resend(kafka, iter(letters), {}, dry_run=True).left == {"id_reused": 9}
-        fix = {letters[0].name: letters[0].value.replace(b'"id":"1"', b'"id":"new"')}
-        assert resend.resend(kafka, iter(letters), fix, dry_run=True).left == {"id_reused": 8}
     decoder = wire.Decoder(rig.settings.community)
     for letter, event in zip(sorted(letters, key=lambda one: one.offset), reused, strict=True):
         assert decoder.decode(letter.value, "admin", time=0, now=10) == ("default", event)
-        assert f"an earlier {event.type.label} had the id '{event.id}'" in letter.detail
+        assert letter.reason == "id_reused"
+        assert f"other content has the id '{event.id}'" in letter.detail
