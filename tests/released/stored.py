@@ -1,10 +1,14 @@
 """Copies a journal and Redis keys out of servers, and back in under another prefix."""
 
+import json
 from pathlib import Path
 
+import xxhash
 from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, TopicPartition
 
 from tests.support.servers import wait_until
+from truststream import Settings
+from truststream.kafka.admin import Cluster
 
 SAMPLES = Path(__file__).with_name("samples")
 
@@ -47,6 +51,22 @@ def purge_journal(kafka: str, prefix: str) -> None:
         admin.delete_records({TopicPartition(f"{prefix}.journal", 0): end})
     finally:
         admin.close()
+
+
+def write_checkpoint(kafka: str, prefix: str, state_dir: Path) -> None:
+    """The sample, byte for byte, but for the journal's topic id in its header."""
+    with Cluster(Settings(kafka=kafka), 30) as cluster:
+        (journal,) = cluster.describe([f"{prefix}.journal"]).values()
+    (sample,) = SAMPLES.glob("*.checkpoint")
+    data, start = sample.read_bytes(), len(b"truststream checkpoint\n") + 8
+    stop = start + 8 + int.from_bytes(data[start : start + 8], "little")
+    header = json.dumps(json.loads(data[start + 8 : stop]) | {"journal": journal.id}).encode()
+    size, checksum = (
+        n.to_bytes(8, "little") for n in (len(header), xxhash.xxh3_64_intdigest(header))
+    )
+    folder = state_dir / "checkpoints" / prefix / "0"
+    folder.mkdir(parents=True)
+    (folder / sample.name).write_bytes(data[:start] + size + header + checksum + data[stop + 8 :])
 
 
 def read_redis(client, prefix: str) -> dict:

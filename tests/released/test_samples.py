@@ -1,7 +1,5 @@
 """What the release stored opens whole: today's worker and reader on samples/."""
 
-import shutil
-
 import pytest
 
 from tests.released import stored, story
@@ -21,9 +19,7 @@ def test_what_the_release_stored_gives_its_scores(start, kafka, redis_server, pr
     stored.write_journal(kafka.address, prefix, JOURNAL)
     if start != "the journal alone":
         stored.write_redis(app.redis, prefix, REDIS)
-        folder = worker.state_dir / "checkpoints" / prefix / "0"
-        folder.mkdir(parents=True)
-        shutil.copy(*stored.SAMPLES.glob("*.checkpoint"), folder)
+        stored.write_checkpoint(kafka.address, prefix, worker.state_dir)
     if not rebuilt:
         stored.purge_journal(kafka.address, prefix)
     with worker:
