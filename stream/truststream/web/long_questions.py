@@ -207,6 +207,7 @@ def _as_they_would_be_sent(posted: Sequence[Posted], community: "Community") -> 
     return timed_events
 
 
+@functools.cache
 def warm_up() -> None:
     """Compile the kernels of these questions, or load them from numba's cache.
 
