@@ -21,17 +21,20 @@ _REPEATS = 3
 _STRIDE = 8
 _ENOUGH = 5.0
 _PRECISION = 1e-8
+_ROUGH = 1e-5
+"""Enough to judge personal trust, whose tolerance is wider."""
 _MAX_ITERATIONS = 1000
 
 
 class Cold:
-    """A community's state at one moment."""
+    """A community's state at one moment. With a `viewer`, that user is the only source."""
 
-    def __init__(self, community: Community) -> None:
+    def __init__(self, community: Community, viewer: int | None = None) -> None:
         users, self._settings = len(community.names), community.settings.reputation
         polarity = community.settings.polarity
-        self._problem = Problem(users, *community.edges(), community.seeds(), polarity)
-        self._exact = self._problem.solve(_PRECISION)
+        seeds = community.seeds() if viewer is None else 1.0 * (np.arange(users) == viewer)
+        self._problem = Problem(users, *community.edges(), seeds, polarity)
+        self.exact: Solution = self._problem.solve(_PRECISION if viewer is None else _ROUGH)
         source, target, share = community.interactions()
         self._contacts = sparse.csr_array((share, (source, target)), (users, users))
         self._cores = community.cores()
@@ -71,7 +74,7 @@ class Cold:
         return time.perf_counter() - start
 
     def _distance(self, trust: Array, confidence: Array) -> float:
-        exact: Solution = self._exact
+        exact = self.exact
         gaps = np.abs(trust - exact.trust), np.abs(confidence - exact.confidence)
         return float(max(gap.max() for gap in gaps))
 

@@ -130,3 +130,12 @@ def test_beside_runs_the_other_checkouts_code(tmp_path):
     (row,) = json.loads(out)
     assert (status, row["other"], row["counts"]) == (0, 1e6, False)
     assert row["ratio"] == pytest.approx(row["this"] / 1e6, 0.01)
+
+
+def test_desk_answers_every_question_and_checks_personal_trust():
+    queue, case, hub, rings, preview, *personal = bench("desk", "--users", 300)
+    assert queue["size"] > 0
+    assert hub["size"] > case["size"] > 0
+    assert preview["size"] > 1
+    assert rings["held"] > 0
+    assert [row["size"] > 5 and 0 < row["error"] < 0.02 for row in personal] == [True, True]

@@ -38,7 +38,7 @@ def register(app: typer.Typer) -> None:
     )
     for command in (
         *(windows, loads, drift, scaling, peers, throughput, latency, memory, restart),
-        *(moderation, case_latency, decoding, beside),
+        *(moderation, case_latency, decoding, beside, desk),
     ):
         benchmarks.command()(command)
     benchmarks.command()(formats)
@@ -253,6 +253,20 @@ def beside(
     from truststream.bench.beside import compare
 
     _show(f"Beside {checkout}", compare(checkout, benchmark, rounds), as_json)
+
+
+def desk(
+    file: File = None,
+    users: Users = 100_000,
+    viewers: Annotated[
+        int, typer.Option(min=0, metavar="N", help="Users whose personal trust to check.")
+    ] = 1,
+    as_json: options.Json = False,
+) -> None:
+    """The moderators' queue, a case, rings, a preview and personal trust."""
+    from truststream.bench.desk import measure
+
+    _show("Desk", measure(_graph(file, users), viewers), as_json)
 
 
 def _graph(file: Path | None, users: int) -> "Graph":
