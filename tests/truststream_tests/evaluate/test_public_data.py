@@ -24,6 +24,7 @@ def otc():
     return shared_path("data", "otc", "soc-sign-bitcoinotc.csv")
 
 
+@pytest.mark.slow
 def test_the_slashdot_table_has_the_documented_figures():
     folder = shared_path("data", "slashdot")
     result = run(
