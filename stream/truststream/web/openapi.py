@@ -109,13 +109,14 @@ def _export(endpoint: type[Endpoint], schema_of: dict[Any, Any]) -> dict[str, An
     summary = f"The `{endpoint.rows}` of `{endpoint.path}` as CSV."
     operation["responses"].pop("202", None)
     operation["responses"]["200"] = _response("The rows.", {"type": "string"}, "text/csv")
+    paged = "offset" in endpoint.__struct_fields__
     for parameter in operation["parameters"]:
-        if parameter["name"] == "limit":
+        if paged and parameter["name"] == "limit":
             parameter["schema"].pop("default", None)
     return operation | {
         "operationId": f"{endpoint.path}.csv",
         "summary": summary,
-        "description": f"{summary}\n\nWithout `limit`, it gives the whole list.",
+        "description": summary + paged * "\n\nWithout `limit`, it gives the whole list.",
     }
 
 
