@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.cli import run
+from trustcore import wire
 from trustcore.settings import CommunitySettings
 from truststream import Settings
 from truststream.testing import StandIn
@@ -55,9 +56,8 @@ def test_small_cases(answers, tmp_path):
 def test_events_that_arrive_out_of_order():
     exact = CommunitySettings(tolerance=1e-6, min_change=1e-7)
     with StandIn(Settings(defaults=exact)) as live:
-        producer = live.producer()
-        for line in (EXPECTED / "out-of-order.jsonl").read_text().splitlines():
-            producer.send(json.loads(line))
+        lines = (EXPECTED / "out-of-order.jsonl").read_bytes().splitlines()
+        live.producer().send_events("default", [wire.Decoder().decode(line)[1] for line in lines])
         compare(EXPECTED / "out-of-order.csv", printed("top", "-n", 1000), printed("cases"))
 
 
