@@ -122,6 +122,12 @@ class Docket:
             self._round, budget = self._review(self._round, clock, budget)
             self.rounds += not len(self._round)
 
+    def review_all(self, clock: float) -> None:
+        """Leave nobody due. A whole new round covers the urgent users and the rest of the last."""
+        if self._round_due:
+            self._urgent = self._round = _NOBODY
+        self.review(clock, 1 << 62)
+
     def review_user(self, user: int, clock: float) -> None:
         self._review(np.array([user], np.uint32), clock, 1)
 

@@ -193,8 +193,9 @@ class Community:
 
     def cases(self) -> list[Case]:
         """Solve, examine everyone, and return the cases that stand, highest risk first."""
-        self.review_cases(1 << 62)
+        self.solve()
         docket = self.parts.cases
+        docket.review_all(self.clock)
         cases = filter(None, (docket.case(user, self.names[user]) for user in docket.users()))
         return sorted(cases, key=lambda case: (-case.risk, case.user))
 

@@ -9,10 +9,11 @@ import numpy as np
 
 from trustcore.frozen import FrozenGraph
 from trustcore.storage.arrays import Array, record
-from trustcore.storage.jit import inline, kernel
+from trustcore.storage.jit import inline, kernel, prefetch
 
 _AMOUNT = record(net="f8", mass="f8")
 _RULES = record(damping="f8", ramp="f8", spreads="?", slack="f8", floor="f8")
+_AHEAD = np.uint64(24)
 _NO_CONFIDENCE = 1e-4
 """Less than this may be what rounding leaves behind a gate that opened and shut again."""
 
@@ -41,6 +42,7 @@ def _gated(amount: Any, ramp: Any) -> tuple[Any, Any]:
 def _sweep(state: _State, epsilon: float) -> int:
     """Push the waiting users whose residual is over `epsilon` of what they send, and count them."""
     rules, held, waiting, pushes = state.rules[0], state.held, state.waiting, 0
+    final = np.uint64(len(state.entries) - 1)
     for user in range(len(waiting)):
         if not waiting[user]:
             continue
@@ -65,6 +67,7 @@ def _sweep(state: _State, epsilon: float) -> int:
         span = state.spans[user]
         for place in range(span.start, span.start + span.length):
             entry = state.entries[place]
+            prefetch(held, state.entries[min(place + _AHEAD, final)].other)
             target, weight = held[entry.other], np.float64(entry.weight)
             target.net += weight * odd_net + abs(weight) * even_net
             target.mass += weight * odd_mass + abs(weight) * even_mass

@@ -26,8 +26,12 @@ def preview(
     events: Sequence[Event],
     limit: int = 10,
     report: Report = no_report,
+    *,
+    cases_due: bool = True,
 ) -> Preview:
     """What the events would change, with `limit` users in each list. It uses up the snapshot.
+
+    `cases_due` is the community's at the snapshot. If none was, its cases need no second look.
 
     >>> from trustcore.events import seed, verdict, vote
     >>> forum = Community()
@@ -39,16 +43,21 @@ def preview(
     report("copying the community", 0.0)
     copy = Community.restore(settings, snapshot)
     snapshot.arrays.clear()
-    report("scoring the copy", 0.35)
-    old_cases = _cases(copy)
+    report("scoring the copy", 0.25)
+    copy.solve()
+    if cases_due:
+        copy.cases()
+    old_cases = _standing_cases(copy)
     before = {name: copy.column(name)[: len(copy.names)] for name in _SCORES}
     users, counted, was_open = copy.users, copy.events, copy.open
     named = dict.fromkeys(name for event in events for name in (event.source, event.target) if name)
     unknown = [name for name in named if copy.index(name) is None]
 
-    report("trying the change", 0.75)
+    report("trying the change", 0.55)
     applied = copy.apply(events)
-    new_cases = _cases(copy)
+    copy.solve()
+    report("examining the cases", 0.7)
+    new_cases = {case.user: case for case in copy.cases()}
     report("comparing", 0.95)
     moves, moved = {}, np.zeros(len(copy.names), np.bool_)
     for name, old in before.items():
@@ -78,9 +87,11 @@ def preview(
     )
 
 
-def _cases(community: Community) -> dict[str, Case]:
-    """Solves, too."""
-    return {case.user: case for case in community.cases()}
+def _standing_cases(community: Community) -> dict[str, Case]:
+    """As last examined, highest risk first."""
+    docket = community.parts.cases
+    cases = filter(None, (docket.case(user, community.names[user]) for user in docket.users()))
+    return {case.user: case for case in sorted(cases, key=lambda case: (-case.risk, case.user))}
 
 
 def _moves(names: list[str], old: Array, new: Array, limit: int) -> Moves:

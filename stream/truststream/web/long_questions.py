@@ -173,9 +173,8 @@ class PreviewOf(PostPreview, kw_only=True):
         from trustcore.preview.trial import preview
 
         tried = _as_they_would_be_sent(self.posted, community)
-        return functools.partial(
-            preview, community.settings, community.snapshot(), tried, self.limit
-        )
+        given = community.settings, community.snapshot(), tried, self.limit
+        return functools.partial(preview, *given, cases_due=community.cases_due)
 
     def key(self) -> object:
         return self.limit, self.body

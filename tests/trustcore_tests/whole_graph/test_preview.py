@@ -52,8 +52,10 @@ def test_a_preview_changes_nothing_and_equals_what_then_happens():
         newcomer = dict(zip(community.fields, community.newcomer, strict=True))
         for time in range(1000, 1003):
             events = [decision(draw, reviews, time) for _ in range(draw.randint(1, 3))]
+            early = community.snapshot(), community.cases_due
             (old, old_cases), count = state(community), community.events
-            shown = preview(community.settings, community.snapshot(), events, limit=100)
+            snapshot, due = early if number % 2 else (community.snapshot(), community.cases_due)
+            shown = preview(community.settings, snapshot, events, limit=100, cases_due=due)
             assert (state(community), community.events) == ((old, old_cases), count)
             assert shown.open_before == community.open
 
