@@ -55,6 +55,9 @@ services:
       TRUSTSTREAM_REDIS: redis://redis:6379/0
       TRUSTSTREAM_ADVERTISED_URL: http://worker:8000
       TRUSTSTREAM_API_TOKEN: ${TRUSTSTREAM_API_TOKEN:?set it to a long random secret, which the web page asks for}
+      # Passed on if they are set. Without either, the page and the API only read.
+      TRUSTSTREAM_WRITE_TOKEN:
+      TRUSTSTREAM_MODERATORS:
     volumes: ["worker:/var/lib/truststream"]
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]

@@ -15,6 +15,7 @@ from tests.support import ROOT
 from tests.support.alerting import DEPLOY, read_yaml
 from tests.support.servers import Process, Worker
 from truststream.config import load_settings
+from truststream.config_file import SETTING_NAMES
 
 COMPOSE = read_yaml(ROOT / "docker-compose.yml")
 SERVICES = COMPOSE["services"]
@@ -85,7 +86,9 @@ def test_the_monitoring_files_point_at_the_services():
 
 def test_the_workers_variables_are_settings_that_point_at_the_services(monkeypatch):
     for name, value in {**IMAGE_ENV, **SERVICES["worker"]["environment"]}.items():
-        if name.startswith("TRUSTSTREAM_"):
+        if value is None:
+            assert name.removeprefix("TRUSTSTREAM_").lower() in SETTING_NAMES
+        elif name.startswith("TRUSTSTREAM_"):
             monkeypatch.setenv(name, value)
             assert str(getattr(load_settings(), name.removeprefix("TRUSTSTREAM_").lower())) == value
     settings = load_settings()

@@ -108,8 +108,11 @@ def _http(worker: Worker) -> dict:
     for path in refusals:
         described[path]["has"] = list(json.loads(worker.get(path)[1]))
     for path, methods in document["paths"].items():
-        parameters = methods["get"]["parameters"]
-        answer = methods["get"]["responses"]["200"]["content"]["application/json"]["schema"]
+        # The release has only GETs that answer in JSON. One that stopped being so is reported gone.
+        answers = methods["get"]["responses"]["200"]["content"] if "get" in methods else {}
+        if "application/json" not in answers:
+            continue
+        parameters, answer = methods["get"]["parameters"], answers["application/json"]["schema"]
         described[path] = {
             "parameters": {one["name"]: _parameter(one["schema"]) for one in parameters},
             "required": [one["name"] for one in parameters if one["required"]],
