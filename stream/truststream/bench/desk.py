@@ -4,9 +4,10 @@
 HTTP. It starts an embedded Redis for the queue, and no other server.
 """
 
+import itertools
 import statistics
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ import msgspec
 import numpy as np
 
 from trustcore.community import Community
+from trustcore.events import Event
 from trustcore.frozen import no_report
 from trustcore.personal.query import TOLERANCE
 from trustcore.results import Case
@@ -35,6 +37,8 @@ from truststream.web.moderation import GetEvidence
 from truststream.web.queue import Cases
 
 _WINDOW_VOTES = 1000
+_HISTORY = 3 * 365 * 86_400
+"""The votes are spread over this many seconds. Only recent complaints make cases."""
 _TICK = 0.002
 
 
@@ -48,9 +52,10 @@ class _Timed(NamedTuple):
 def measure(graph: Graph, viewers: int) -> Iterator[Row]:
     """`held_windows` compares the time that scoring waits with a window of 1,000 votes."""
     long_questions.warm_up()
-    community, _ = load(graph, len(graph))
+    community, _ = load(graph, 0)
+    run_window(community, _dated(graph.chunks(0, len(graph)), 0.0, _HISTORY / len(graph)))
     random = np.random.default_rng(0)
-    votes = (graph.churn(_WINDOW_VOTES, random) for _ in range(5))
+    votes = _dated((graph.churn(_WINDOW_VOTES, random) for _ in range(5)), _HISTORY, 0.0)
     window = statistics.median(run_window(community, [events]).whole for events in votes)
 
     def row(question: str, size: int, timed: _Timed, **more: object) -> Row:
@@ -98,6 +103,14 @@ def measure(graph: Graph, viewers: int) -> Iterator[Row]:
                 "counts": error <= TOLERANCE,
             }
             yield row(f"personal trust of {name}: {label}", len(scores), timed, **more)
+
+
+def _dated(batches: Iterable[list[Event]], start: float, step: float) -> Iterator[list[Event]]:
+    times = itertools.count(start, step)
+    for events in batches:
+        for event in events:
+            event.time = next(times)
+        yield events
 
 
 def _on_the_thread(answer: Callable[[Community], object], community: Community) -> _Timed:
