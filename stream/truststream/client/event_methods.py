@@ -188,6 +188,7 @@ class EventMethods(abc.ABC, Generic[Sent]):
             fields["time"] = cast(datetime, fields["time"]).isoformat()
         now = clock.time()
         community, valid = self._decoder.convert(fields, time=now, now=now)
+        wire.refuse_placeholders(valid, self._decoder.settings(community).placeholder_ids)
         valid.id = valid.id or uuid.uuid4().hex
         clean = wire.to_fields(community, valid)
         if valid.type is EventType.RATING and "scale" not in fields:

@@ -215,6 +215,9 @@ async def test_mistakes_raise_in_the_app(app):
     producer = app.producer
     for reason, attempt in [
         ("out_of_range", lambda: producer.rate("a", "b", 6)),
+        ("bad_user", lambda: producer.vote("[deleted]", "b", 1)),
+        ("bad_user", lambda: producer.rate("a", "[removed]", 1)),
+        ("bad_user", lambda: producer.seed("[deleted]")),
         ("bad_field", lambda: producer.verdict("a", "hanged")),
         ("missing_field", lambda: producer.retract("a", "b")),
         ("bad_field", lambda: producer.retract("a", "b", 1, item=2)),
@@ -223,6 +226,7 @@ async def test_mistakes_raise_in_the_app(app):
         with pytest.raises(wire.Rejected) as refusal:
             await attempt()
         assert refusal.value.reason == reason
+    assert await producer.erase("[deleted]")
     with pytest.raises(ValueError, match="by must be one of"):
         await app.reader.top(by="against")
     await producer.close()

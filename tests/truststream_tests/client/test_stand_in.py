@@ -10,6 +10,7 @@ import pytest
 
 from tests.support import ROOT
 from tests.support.servers import free_port
+from trustcore.events import vote
 from truststream import Producer, Reader, Unreachable
 from truststream.testing import StandIn
 
@@ -54,7 +55,7 @@ def test_what_a_worker_would_refuse_is_listed():
     assert [event["target"] for event in stand_in.sent] == ["bob", "cy"]
     assert stand_in.refused == [("id_reused", stand_in.sent[1])]
     assert stand_in.reader().get("cy") is None
-    producer.vote("[deleted]", "cy", 1)
+    producer.send_events("default", [vote("[deleted]", "cy", 1)], timed=False)
     assert stand_in.refused[-1].reason == "bad_user"
 
 
