@@ -7,7 +7,7 @@ COPY LICENSE README.md constraints.txt pyproject.toml ./
 COPY core core
 COPY stream stream
 RUN python -m venv /opt/truststream \
-    && /opt/truststream/bin/pip install --no-cache-dir --constraint constraints.txt .
+    && /opt/truststream/bin/pip install --no-cache-dir --constraint constraints.txt ".[registry]"
 
 FROM python:3.11-slim-bookworm
 RUN useradd --uid 10001 --user-group --home-dir /var/lib/truststream --no-create-home truststream \

@@ -273,3 +273,20 @@ tests:
               summary: Worker w refuses to publish 2 journal partition(s)
               runbook: docs/runbook.md#truststreampartitionhalted
       - {eval_time: 30m, alertname: TruststreamDeadLetters, exp_alerts: []}
+
+  - name: a missing topic of an app alerts once for all workers, unless it soon appears
+    interval: 1m
+    input_series:
+      - {series: 'truststream_input_missing{instance="a",topic="reviews"}', values: 1x19 0x5}
+      - {series: 'truststream_input_missing{instance="b",topic="reviews"}', values: 1x19 0x5}
+      - {series: 'truststream_input_missing{instance="a",topic="late"}', values: 1x5 0x19}
+    alert_rule_test:
+      - {eval_time: 9m, alertname: TruststreamInputMissing, exp_alerts: []}
+      - eval_time: 11m
+        alertname: TruststreamInputMissing
+        exp_alerts:
+          - exp_labels: {severity: warning, team: operators, topic: reviews}
+            exp_annotations:
+              summary: The input topic reviews does not exist
+              runbook: docs/runbook.md#truststreaminputmissing
+      - {eval_time: 21m, alertname: TruststreamInputMissing, exp_alerts: []}

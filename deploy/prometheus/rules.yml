@@ -168,6 +168,14 @@ groups:
           summary: Worker {{ $labels.instance }} found an input topic recreated or cut short
           runbook: docs/runbook.md#truststreaminputlost
 
+      - alert: TruststreamInputMissing
+        expr: max by (topic) (truststream_input_missing) == 1
+        for: 10m
+        labels: {severity: warning, team: operators}
+        annotations:
+          summary: The input topic {{ $labels.topic }} does not exist
+          runbook: docs/runbook.md#truststreaminputmissing
+
       - alert: TruststreamSolverCapped
         expr: increase(truststream_unconverged_windows_total[2m]) > 0
         for: 5m
