@@ -163,7 +163,8 @@ def _parse_rfc_3339(text: str) -> float:
             pass
     raise Rejected(
         "bad_time",
-        f"time must be an epoch number or RFC 3339, like 2025-01-31T12:00:00Z, not {shown(text)}",
+        "time must be an epoch number or RFC 3339 with a zone, like 2025-01-31T12:00:00Z, "
+        f"not {shown(text)}",
     )
 
 
