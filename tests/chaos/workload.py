@@ -11,6 +11,9 @@ COMMUNITIES = [f"community-{number}" for number in range(8)]
 _VERDICTS = ["banned", "unbanned", "unbanned", "cleared", "dismissed", "reopened"]
 _TOPICS = {"vote": "votes", "rating": "ratings", "interaction": "interactions"}
 _TOPICS |= {"retract": "ratings", "seed": "admin", "verdict": "admin"}
+_MODERATED = COMMUNITIES[:4]
+"""Only these get verdicts. Reputation depends on whether a rating arrives before or after one, and
+order holds only within a partition, so their ratings go to the admin topic too."""
 _USERS = 400
 _BURST = 100
 
@@ -66,7 +69,11 @@ class Workload(threading.Thread):
         name, with_ids = COMMUNITIES[number], number % 2
         self.count += 1
         # Times rise in the order produced, and all lie within one drop period.
-        event = {**self._event(), "community": name, "time": self._start + self.count / 1e4}
+        event = {
+            **self._event(name in _MODERATED),
+            "community": name,
+            "time": self._start + self.count / 1e4,
+        }
         if with_ids:
             event["id"] = str(self.count)
         self.events[name].append(event)
@@ -75,7 +82,7 @@ class Workload(threading.Thread):
             self.retries += 1
             self._send(self._random.choice(self.events[name][-500:]))
 
-    def _event(self) -> dict:
+    def _event(self, moderated: bool) -> dict:
         pick = self._random
         source, target = (f"u{user}" for user in pick.sample(range(_USERS), 2))
         pair, kind = {"source": source, "target": target}, pick.random()
@@ -85,7 +92,7 @@ class Workload(threading.Thread):
                 "user": f"u{pick.randrange(8)}",
                 "weight": pick.choice([1, 1, 0]),
             }
-        if kind < 0.01:
+        if kind < 0.01 and moderated:
             user = f"u{7 * pick.randrange(_USERS // 7)}"
             return {"type": "verdict", "user": user, "verdict": pick.choice(_VERDICTS), "by": "mod"}
         # Who is in disgrace changes as the run goes on, so drops keep coming.
@@ -108,7 +115,10 @@ class Workload(threading.Thread):
         return {"type": "interaction", **pair, "kind": pick.choice(["like", "share", "post"])}
 
     def _send(self, event: dict) -> None:
-        topic, key = f"trust.{_TOPICS[event['type']]}", event["community"].encode()
+        channel, name = _TOPICS[event["type"]], event["community"]
+        if channel == "ratings" and name in _MODERATED:
+            channel = "admin"
+        topic, key = f"trust.{channel}", name.encode()
         self._producer.send(topic, json.dumps(event).encode(), key).add_errback(
             self._failures.append
         )

@@ -191,3 +191,22 @@ async def test_news_of_trust_alone_leaves_the_other_fields_unless_the_user_is_go
     ]
     assert held == [["0.3", "untouched", "8"], ["0.4", "1e-6", "8"]]
     await writer.check()
+
+
+async def test_more_cases_than_a_chunk_written_twice_are_logged_once_and_erased_whole(
+    connection, prefix, redis_server
+):
+    names = ['a"b\\', "x\0y", "🙂 é", "007", *(f"u{n}" for n in range(2 * CHUNK))]
+    news = window(dict.fromkeys(names[: CHUNK + 1], 0.5))
+    news.cases = [Case(name, "complaints", 2, 0.5, 90.0) for name in names]
+    news.case_counts = {"complaints": len(names)}
+    for _ in range(2):
+        writer = await holder(connection, prefix)
+        await writer.write(news, 7, AllLive())
+    keys, client = writer.fence.keys, redis_server.client()
+    assert [entry["user"] for _, entry in client.xrange(keys.case_log)] == names
+    found = await reading.cases(writer.fence)
+    assert sorted(found, key=lambda case: names.index(case.user)) == news.cases
+    await writer.check()
+    await erasing.erase(writer.fence, names)
+    assert not [key for key, value in dump(client, prefix).items() if value and "case" in key]

@@ -1,5 +1,6 @@
-from trustcore.results import Drop
+from trustcore.results import Case, Drop
 from truststream.worker.alerts import RecentDrops
+from truststream.worker.case_gauges import CaseGauges
 
 
 def drop(user: str, size: float, origin: str = "") -> Drop:
@@ -40,3 +41,23 @@ def test_erasing_a_user_touches_only_their_community():
     labels = [sample.labels for family in drops.collect() for sample in family.samples]
     assert {found["community"] for found in labels if "hub" in found.values()} == {"b"}
     assert {"community": "a", "user": "fan", "score": "trust"} in labels
+
+
+def test_a_hundred_new_cases_are_named_with_complaints_first_until_they_are_old():
+    now = 0.0
+    gauges = CaseGauges(lambda: now)
+    own = gauges.of("c")
+    cases = [Case(f"star{n}", "burst", 0, 0.9, 0.0) for n in range(150)]
+    cases += [Case(f"eve{n}", "complaints", 2, 0.3, 0.0) for n in range(120)]
+    own.opened.update((case.user, now) for case in own.update(cases, []))
+    own.add_drops((now, drop(case.user, case.risk)) for case in cases)
+    _, new, drops, _ = gauges.collect()
+    for family in (new, drops):
+        assert [sample.labels["user"][:3] for sample in family.samples] == ["eve"] * 100
+    now = 901.0
+    counts, new, drops, _ = gauges.collect()
+    assert ([sample.value for sample in counts.samples], new.samples, drops.samples) == (
+        [120, 150],
+        [],
+        [],
+    )
