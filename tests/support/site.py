@@ -90,6 +90,7 @@ class Site:
             self._redis.delete(f"{store.base}case:{user}")
             self._redis.zrem(f"{store.base}cases", user)
         totals = {"events": window.events, "users": window.users, "open": int(window.open)}
+        totals |= {"clock": window.clock, "bottleneck": held.bottleneck or ""}
         store.status(**totals, owner=self.url, updated=time.time())
 
     def get(self, path: str, headers: dict[str, str] | None = None, **query):

@@ -2,6 +2,7 @@ import contextlib
 
 import pytest
 
+from tests.support.browser import chromium, watched_page
 from tests.support.site import Site
 from trustcore.events import profile, rating, seed, vote
 
@@ -21,3 +22,16 @@ def site(start_site):
     site.feed([seed("ann"), profile("ann", {"city": "Oslo"}), *ratings, *votes])
     site.feed([vote("ann", "cy", -1, item=item, time=2) for item in "ab"])
     return site
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(browser, start_site):
+    """It asks for `start_site` so that it closes before the sites do."""
+    with watched_page(browser) as page:
+        yield page

@@ -4,43 +4,10 @@ from urllib.parse import urlencode
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import chromium
+from tests.support.browser import HTML
 from trustcore.events import seed, vote
 
-HTML = '"><img src=x onerror=alert(1)><script>alert(2)</script>&amp;/../#?'
-expect.set_options(timeout=20_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture
-def page(browser, start_site):
-    """Fails the test on a script error, a dialog, a breach of the policy or an outside request.
-
-    It asks for `start_site` so that it closes before the sites do.
-    """
-    faults = []
-
-    def on_request(request):
-        if not request.url.startswith("http://127.0.0.1:"):
-            faults.append(request.url)
-
-    def on_console(message):
-        if message.type == "error" and "status of" not in message.text:
-            faults.append(message.text)
-
-    with browser.new_context() as context:
-        page = context.new_page()
-        page.on("request", on_request)
-        page.on("console", on_console)
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("dialog", lambda dialog: faults.append(dialog.message) or dialog.dismiss())
-        yield page
-    assert faults == []
+RANKING = "/?view=ranking"
 
 
 def numbers(locator):
@@ -48,7 +15,7 @@ def numbers(locator):
 
 
 def test_a_moderator_follows_a_live_drop_to_its_cause(page, site):
-    page.goto(site.url)
+    page.goto(site.url + RANKING)
     ranking = page.locator("#ranking .user")
     expect(ranking).to_have_text(["ann", "dee", "bob", "troll", "cy"])
     expect(page.locator("#open")).to_be_hidden()
@@ -86,7 +53,7 @@ def test_an_id_full_of_html_stays_text_everywhere(page, site):
             expect(page.locator(place)).to_contain_text(HTML)
         assert page.locator("main img, main script, #matches img").count() == 0
 
-    page.goto(site.url)
+    page.goto(site.url + RANKING)
     shows_it("#ranking", "#drops")
     page.keyboard.press("/")
     page.keyboard.type("<IMG")
@@ -102,7 +69,7 @@ def test_an_id_full_of_html_stays_text_everywhere(page, site):
 
 def test_an_open_community_is_warned_of_until_it_has_a_source(page, start_site):
     site = start_site()
-    page.goto(site.url)
+    page.goto(site.url + RANKING)
     expect(page.locator("#nothing")).to_be_visible()
 
     site.feed([vote("ann", "bob\u202e", 1)], community="forum")
@@ -119,7 +86,7 @@ def test_a_hubs_fall_is_one_entry_and_long_rankings_have_pages(page, start_site)
     site.feed([seed("ann"), vote("ann", "hub", 1), *(vote("hub", f"u{n}", 1) for n in range(25))])
     site.feed([vote("ann", "hub", -1, time=1)])
 
-    page.goto(site.url)
+    page.goto(site.url + RANKING)
 
     expect(page.locator("#drops summary")).to_have_text("25 drops that began with hub")
     page.get_by_role("link", name="Next").click()
@@ -131,7 +98,7 @@ def test_a_hubs_fall_is_one_entry_and_long_rankings_have_pages(page, start_site)
 def test_the_users_behind_a_sum_can_be_shown_even_while_paused(page, start_site):
     site = start_site()
     site.feed([vote(f"u{n}", "hub", 1) for n in range(9)])
-    page.goto(f"{site.url}/?community=default&user=hub")
+    page.goto(f"{site.url}/?community=default&user=hub&tab=scores")
     expect(page.locator("#why .user")).to_have_count(6)
 
     page.get_by_role("button", name="Live").click()
@@ -175,6 +142,25 @@ def test_an_alerts_link_asks_for_the_token_and_then_opens_its_user(page, start_s
 def test_a_name_in_the_feed_of_drops_is_not_cut_short(page, site):
     name = "cheap-phones-and-other-gadgets"
     site.feed([vote("ann", name, -1, time=3)])
-    page.goto(site.url)
+    page.goto(site.url + RANKING)
     link = page.locator("#drops .line .user", has_text=name)
     assert link.evaluate("link => link.scrollWidth <= link.clientWidth")
+
+
+def test_the_rankings_older_addresses_still_lead_to_it(page, site):
+    page.goto(f"{site.url}/?community=default&by=trust&order=lowest")
+    expect(page.locator("#ranking .user")).to_have_text(["cy", "troll", "bob", "dee", "ann"])
+
+
+def test_a_phone_shows_every_column_of_the_ranking(page, site):
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.goto(site.url + RANKING)
+    cells = page.locator("#ranking tbody tr").first.locator("td")
+    expect(cells).to_have_count(7)
+    for cell in cells.all():
+        expect(cell).to_be_in_viewport(ratio=1)
+
+
+def test_a_source_is_not_told_that_the_search_for_its_chain_failed(page, site):
+    page.goto(f"{site.url}/?community=default&user=ann")
+    expect(page.locator("#chain")).to_contain_text("They are a source of trust")

@@ -5,31 +5,40 @@ import { visible } from "./format.js";
 
 export const here = () => Object.fromEntries(new URLSearchParams(location.search));
 
-const query = (parameters) =>
+/** A list repeats its name, and an empty value is left out. */
+export const query = (parameters) =>
   new URLSearchParams(Object.entries(parameters).flatMap(([name, values]) =>
     [values].flat().filter(Boolean).map((value) => [name, value])));
 
+/** Another view, of the same community and from the same point of view. */
 export const address = (parameters = {}) =>
-  `?${query({ community: here().community, ...parameters })}`;
+  `?${query({ community: here().community, viewer: here().viewer, ...parameters })}`;
+
+/** This view, with some parameters changed. */
+export const changed = (changes) => address({ ...here(), ...changes });
+
+/** Those of this address's parameters that have one of these names. */
+export const picked = (...names) => Object.fromEntries(names.map((name) => [name, here()[name]]));
+
+export const offsetHere = () => Math.max(0, parseInt(here().offset) || 0);
+
+/** Open an address without loading the page again. main.js draws it. */
+export function navigate(url) {
+  history.pushState(null, "", url);
+  dispatchEvent(new Event("navigated"));
+}
+
+/** Have the view fetched again now, even while updates are paused. */
+export const redraw = () => dispatchEvent(new Event("outdated"));
 
 export const userName = (user) => h("bdi", { class: "user" }, visible(user));
 
-export const userLink = (user) =>
-  h("a", { class: "user", href: address({ user }), title: visible(user), dir: "auto" },
+export const userLink = (user, parameters = {}) =>
+  h("a", { class: "user", href: address({ user, ...parameters }), title: visible(user), dir: "auto" },
     visible(user));
 
-/** GET an endpoint, for the community on show. Throws an error with the HTTP `status`. */
-export async function api(path, parameters = {}) {
-  const scoped = path === "communities" ? {} : { community: here().community, ...parameters };
-  let response, body;
-  try {
-    response = await fetch(`api/v1/${path}?${query(scoped)}`, {
-      signal: AbortSignal.timeout(30_000),
-    });
-    body = await response.json();
-  } catch {
-    throw new Error("the worker does not answer");
-  }
-  if (!response.ok) throw Object.assign(new Error(body.error), { status: response.status });
-  return body;
-}
+/** Links to the first `most` users, and a count of the rest. */
+export const userLinks = (users, most = 12) => [
+  users.slice(0, most).map((user, at) => [at > 0 && ", ", userLink(user)]),
+  users.length > most && ` and ${users.length - most} more`,
+];

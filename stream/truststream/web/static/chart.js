@@ -1,7 +1,7 @@
 // Trust and reputation over time. A score holds until it is next written, so lines are steps.
 
 import { h, note, svg } from "./dom.js";
-import { moment, score, scoreName } from "./format.js";
+import { minute, moment, score, scoreName } from "./format.js";
 
 const WIDTH = Math.min(680, Math.max(380, innerWidth));
 const [HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [190, 38, 56, 10, 26];
@@ -35,10 +35,11 @@ export function historyChart(points) {
 
   return [
     h("p", { class: "legend" },
-      SERIES.map((field) => h("span", { class: `key ${field}` }, scoreName(field)))),
+      SERIES.map((field) => h("span", { class: `key ${field}` }, scoreName(field))),
+      h("span", { class: "flat end" }, "Community time")),
     svg("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": "Scores over time" },
       grid, lines,
-      first > 0 && svg("text", { x: LEFT, y: HEIGHT - 6 }, moment(first)),
-      last > first && svg("text", { x: end, y: HEIGHT - 6, "text-anchor": "end" }, moment(last))),
+      first > 0 && svg("text", { x: LEFT, y: HEIGHT - 6 }, minute(first)),
+      last > first && svg("text", { x: end, y: HEIGHT - 6, "text-anchor": "end" }, minute(last))),
   ];
 }

@@ -10,7 +10,7 @@ function fill(node, attributes, children) {
   return node;
 }
 
-const present = (children) => children.flat(Infinity).filter((c) => c !== false && c != null);
+const present = (children) => children.flat(Infinity).filter((c) => c !== false && c != null && c !== "");
 
 export const h = (tag, attributes = {}, ...children) =>
   fill(document.createElement(tag), attributes, children);
@@ -32,7 +32,7 @@ export function show(node, data, draw) {
   const opened = [...node.querySelectorAll("details[open]")].map(identity);
   node.replaceChildren(...present([draw(data)]));
   for (const each of opened) find("details", each)?.setAttribute("open", "");
-  if (focused) find("a, button, summary", focused)?.focus({ preventScroll: true });
+  if (focused) find("a, button, summary, input", focused)?.focus({ preventScroll: true });
 }
 
 export const card = (id, title, ...children) =>
@@ -40,13 +40,26 @@ export const card = (id, title, ...children) =>
 
 export const note = (...text) => h("p", { class: "note" }, text);
 
-/** Columns are [heading, class, tooltip]; rows are lists of cells. */
+export const tile = (label, value, detail) =>
+  h("div", { class: "card tile" }, h("span", {}, label), h("b", {}, value), note(detail));
+
+export const pill = (kind, words, title) => h("span", { class: `pill ${kind}`, title }, words);
+
+/**
+ * Columns are [heading, class, tooltip]. A row is a list of cells, or `{ cells, ...attributes }`.
+ * On a phone each row folds onto several lines, where `data-label` stands in for the heading.
+ */
 export const table = (columns, rows) =>
   h("table", {},
     h("thead", {}, h("tr", {},
       columns.map(([heading, kind, title]) => h("th", { class: kind, title }, heading)))),
-    h("tbody", {}, rows.map((row) =>
-      h("tr", {}, row.map((cell, at) => h("td", { class: columns[at][1] }, cell))))));
+    h("tbody", {}, rows.map((row) => {
+      const { cells, ...attributes } = Array.isArray(row) ? { cells: row } : row;
+      return h("tr", attributes, cells.map((cell, at) => {
+        const [heading, kind] = columns[at];
+        return h("td", { class: kind, "data-label": typeof heading === "string" && heading }, cell);
+      }));
+    })));
 
 const percent = (share) => `${Math.min(1, Math.abs(share)) * 100}%`;
 
@@ -57,7 +70,7 @@ export const signedBar = (value) =>
     style: { width: percent(value / 2), [value < 0 ? "right" : "left"]: "50%" },
   }));
 
-export const bar = (value) =>
-  h("span", { class: "bar" }, h("i", { style: { width: percent(value) } }));
+export const bar = (value, kind = "reputation") =>
+  h("span", { class: `bar ${kind}` }, h("i", { style: { width: percent(value) } }));
 
 export const tone = (value) => (value > 0 ? "up" : value < 0 ? "down" : "flat");

@@ -1,19 +1,16 @@
 // The feed of drops.
 
-import { api, userLink } from "./address.js";
+import { userLink, userName } from "./address.js";
+import { scoresOf } from "./api.js";
+import { when } from "./clock.js";
 import { h } from "./dom.js";
-import { ago, amount, moment, plural, score } from "./format.js";
+import { amount, plural, score } from "./format.js";
 
 const GROUP_FROM = 3;
-const MAX_QUERY_LENGTH = 4000;
 
 /** Add the score as it is `now`: a fall is announced once, and often goes on after that. */
 export async function withPresentScores(drops) {
-  let length = 0;
-  const users = [...new Set(drops.map((drop) => drop.user))].filter((user) =>
-    (length += `&${new URLSearchParams({ user })}`.length) <= MAX_QUERY_LENGTH);
-  const { scores } = users.length ? await api("scores", { user: users }) : { scores: [] };
-  const present = new Map(scores.map((each) => [each.user, each]));
+  const present = await scoresOf(drops.map((drop) => drop.user));
   return drops.map((drop) => ({ ...drop, now: present.get(drop.user)?.[drop.score] }));
 }
 
@@ -24,7 +21,7 @@ function dropItem(drop) {
       userLink(drop.user),
       h("span", { class: "pill down" }, `${drop.score} ${amount(drop.to - drop.from)}`),
       drop.now != null && h("span", { class: "now" }, `now ${score(drop.now)}`),
-      h("time", { title: moment(drop.time) }, ago(drop.time))),
+      when(drop.time)),
     h("div", { class: "cause" },
       `${score(drop.from)} → ${score(drop.to)}`,
       drop.cause ? ` · ${drop.cause}` : null,
@@ -45,7 +42,7 @@ export function dropList(drops) {
     if (group.length < GROUP_FROM) return group.map(dropItem);
     return h("li", {}, h("details", { "data-key": key },
       h("summary", { "data-key": key },
-        `${plural(group.length, "drop")} that began with `, userLink(group[0].origin)),
+        `${plural(group.length, "drop")} that began with `, userName(group[0].origin)),
       h("ul", {}, group.map(dropItem))));
   }));
 }

@@ -21,7 +21,7 @@ export function trustParts({ trust, trust_parts: parts }, more) {
     ["Lowered by", parts.lowered_by, "Opinion"],
     ["Penalty for their votes on", parts.penalties, "Their vote"],
   ].filter(([, terms]) => terms.largest.length);
-  const widest = Math.max(Math.abs(parts.own_weight),
+  const widest = Math.max(Math.abs(parts.own_weight), Math.abs(parts.ban),
     ...groups.map(([, terms]) => Math.abs(terms.largest[0].amount)));
   const figure = (value) => h("b", { class: tone(value) }, amount(value));
   const drawn = (value) => [signedBar(value / (widest || 1)), figure(value)];
@@ -40,6 +40,7 @@ export function trustParts({ trust, trust_parts: parts }, more) {
           [userLink(term.user), score(term.trust), opinion(term.opinion), drawn(term.amount)]),
         ...(terms.others ? [[others(terms.others), "", "", figure(terms.others_amount)]] : []),
       ])),
+    parts.ban !== 0 && line("A moderator's ban", parts.ban),
     Math.abs(parts.rounding) >= 0.0005 && line("Rounding", parts.rounding),
     !groups.length && !parts.own_weight && note("Nobody who carries weight has an opinion of them."),
     total("Trust", trust),
@@ -53,12 +54,16 @@ export function trustParts({ trust, trust_parts: parts }, more) {
   ];
 }
 
+const arrowText = (value) => h("span", { class: `arrow ${tone(value)}` }, `${opinion(value)} →`);
+
+export const chainSteps = (steps) =>
+  h("ol", { class: "chain" }, steps.map((step) => h("li", {},
+    step.opinion !== null && arrowText(step.opinion),
+    h("span", { class: "step" }, userLink(step.user), h("small", {}, score(step.trust))))));
+
 function chainOf(chain) {
   return [
-    h("ol", { class: "chain" }, chain.steps.map((step) => h("li", {},
-      step.opinion !== null &&
-        h("span", { class: `arrow ${tone(step.opinion)}` }, `${opinion(step.opinion)} →`),
-      h("span", { class: "step" }, userLink(step.user), h("small", {}, score(step.trust)))))),
+    chainSteps(chain.steps),
     note(`Carries ${percent(chain.strength)} of the source's weight.`,
       !chain.complete && " The search hit its limit, so a stronger one may exist."),
   ];
@@ -70,7 +75,7 @@ export function chains({ open, trust_parts: parts, trust_chain: trust, distrust_
     : "No chain of positive opinions leads from a source of trust to them.";
   return [
     trust.steps.length ? chainOf(trust)
-      : note(trust.complete ? none : "The search hit its limit before it found one."),
+      : note(trust.complete || parts.own_weight > 0 ? none : "The search hit its limit before it found one."),
     distrust.steps.length > 0 && [h("h3", {}, "Strongest that ends in distrust"), chainOf(distrust)],
   ];
 }

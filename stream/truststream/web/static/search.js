@@ -1,10 +1,11 @@
-// The search box: "/" focuses it, the arrow keys walk the matches, and Enter opens one.
+// The search box: the arrow keys walk the matches, and Enter opens one.
 
-import { address, api, userName } from "./address.js";
+import { address, navigate, userName } from "./address.js";
+import { api } from "./api.js";
 import { h, note, tone } from "./dom.js";
 import { score } from "./format.js";
 
-export function installSearch(form, navigate) {
+export function installSearch(form) {
   const input = form.querySelector("input");
   const list = form.querySelector("#matches");
   let timer;
@@ -46,10 +47,14 @@ export function installSearch(form, navigate) {
     const user = await find();
     if (!user) return;
     close();
+    input.blur();
     navigate(address({ user }));
   });
   form.addEventListener("keydown", (event) => {
-    if (event.key === "Escape") return close();
+    if (event.key === "Escape") {
+      close();
+      return input.blur();
+    }
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (!step) return;
     event.preventDefault();
@@ -59,10 +64,5 @@ export function installSearch(form, navigate) {
   document.addEventListener("click", (event) => {
     if (event.target.closest("a")) close();
     else if (event.target !== input) list.hidden = true;
-  });
-  document.addEventListener("keydown", (event) => {
-    if (event.key !== "/" || event.target === input) return;
-    event.preventDefault();
-    input.focus();
   });
 }

@@ -1,102 +1,96 @@
-// One user's page. Scores and history come from Redis, so they show even while no owner answers.
+// One user: how they stand, the decisions on them, and either the evidence or their scores.
+// An address that names no tab opens the evidence if there is a case, a verdict or a burst.
 
-import { address, api, userName } from "./address.js";
-import { historyChart } from "./chart.js";
-import { card, h, note, show } from "./dom.js";
-import { dropList } from "./drops.js";
-import { chains, reputationParts, trustParts } from "./explanation.js";
-import { ago, count, score } from "./format.js";
-import { neighbourhood } from "./neighbourhood.js";
+import { address, changed, here, userName } from "./address.js";
+import { api } from "./api.js";
+import { passVerdict, undoVerdict } from "./decisions.js";
+import { card, h, note, pill, show } from "./dom.js";
+import { evidencePanel, loadEvidence } from "./evidence.js";
+import { ago, score, scoreName, visible } from "./format.js";
+import { keyHint } from "./keys.js";
+import { caseRail, KINDS } from "./queue.js";
+import { scoresPanel } from "./scores.js";
+import { mayWrite, writeButton } from "./session.js";
+import { personalScores } from "./viewpoint.js";
 
-const DROPS = 10;
-const [FEW_TERMS, MANY_TERMS] = [6, 100];
-
-function verdict({ trust, confidence }) {
-  if (confidence < 0.1) return ["flat", "Unknown: nobody credible has said much"];
-  if (Math.abs(trust) < 0.25 * confidence) return ["flat", "Contested"];
-  return trust > 0 ? ["up", "Trusted"] : ["down", "Distrusted"];
+function standing({ trust, confidence, banned }) {
+  if (banned) return pill("solid", "Banned");
+  if (confidence < 0.1) return pill("flat", "Unknown", "Nobody credible has said much");
+  if (Math.abs(trust) < 0.25 * confidence) return pill("flat", "Contested");
+  return trust > 0 ? pill("up", "Trusted") : pill("down", "Distrusted");
 }
 
-const tile = (label, value, detail) =>
-  h("div", { class: "card tile" }, h("span", {}, label), h("b", {}, value), note(detail));
+const badges = ([scores, found, seed, personal]) => [
+  found && pill("warn", `Case: ${KINDS[found.kind].toLowerCase()}`),
+  standing(scores),
+  seed ? pill("info", `Source of ${seed > 0 ? "trust" : "distrust"}`) : null,
+  personal && pill("info", `Their trust ${score(personal.trust)}`),
+];
 
-function tiles([scores, rank]) {
-  const place = (field) => `place ${count(rank[field])} of ${count(rank.users)}`;
-  return [
-    tile("Trust", score(scores.trust), `−1 to 1 · ${place("trust")}`),
-    tile("Confidence", score(scores.confidence), "0 to 1 · how much is known"),
-    tile("Reputation", score(scores.reputation), `0 to 1 · ${place("reputation")}`),
-    scores.social_trust != null && tile("Social trust", score(scores.social_trust), "no upper bound"),
-    tile("Ratings received", count(scores.ratings_received),
-      `rated reputation ${score(scores.rated_reputation)}`),
-  ];
-}
+const verdictLine = (ruling) =>
+  h("div", { class: "banner info" },
+    h("span", {}, h("strong", {}, scoreName(ruling.verdict)),
+      ruling.by && [" by ", h("bdi", {}, visible(ruling.by))], `, ${ago(ruling.time)}`,
+      ruling.reason && [": ", h("bdi", { class: "reason" }, ruling.reason)]),
+    writeButton(null, { "data-key": ruling.verdict, onclick: () => undoVerdict(ruling) },
+      ruling.verdict === "banned" ? "Unban…" : "Reopen…"));
 
 export function userView(user) {
-  const [badge, figures] = [h("span"), h("div", { class: "tiles" })];
-  const [chart, falls, why, chain, picture, reputation] = Array.from({ length: 6 }, () => h("div"));
+  const rail = caseRail(user);
+  const panels = { evidence: evidencePanel(rail.leave), scores: scoresPanel(user) };
+  const [marks, actions, tabs] = ["marks", "actions", "subtabs"].map((kind) => h("div", { class: kind }));
+  const [verdicts, body] = [h("div", { id: "verdicts" }), h("div")];
   const missing = card("missing", "No such user",
     note("No event in this community has named this user, or they were erased."));
-  const body = h("div", {}, figures,
-    h("div", { class: "columns" },
-      h("div", {},
-        card("history", "Score over time", chart),
-        card("why", "Why this trust", why),
-        card("reputation", "Why this reputation", reputation)),
-      h("div", {},
-        card("drops", "Drops", falls),
-        card("neighbourhood", "Neighbourhood", picture),
-        card("chain", "Strongest chain from a source of trust", chain))));
-  missing.hidden = body.hidden = true;
-  let drops = [], seen = "", limit = FEW_TERMS;
+  let firstTab, latest;
 
-  async function fromRedis(scores) {
-    const [rank, history, fresh] = await Promise.all([
-      api("rank", { user }),
-      api("history", { user }),
-      api("drops", { user, limit: DROPS, after: seen }),
-    ]);
-    const unique = new Map([...fresh.drops, ...drops].map((drop) => [drop.id, drop]));
-    [drops, seen] = [[...unique.values()].slice(0, DROPS), fresh.newest];
-    const [kind, words] = verdict(scores);
-    show(badge, words, () => h("span", { class: `pill ${kind}` }, words));
-    show(figures, [scores, rank], tiles);
-    show(chart, history.points, historyChart);
-    show(falls, [drops, drops.map((drop) => ago(drop.time))], () =>
-      drops.length ? dropList(drops) : note("None among the community's recent drops."));
-    body.hidden = false;
+  function drawActions([banned, complaints, hasCase]) {
+    const button = (key, word, label, kind, title) => writeButton(key,
+      { class: kind, title, onclick: () => passVerdict(word, latest, latest.case && rail.leave) }, label);
+    return !banned && [
+      button("b", "banned", "Ban", "danger", "Guilty: silence this user"),
+      complaints && button("c", "cleared", "Clear", null, "Innocent: the complaints so far stop counting"),
+      hasCase && button("d", "dismissed", "Dismiss", null, "Nothing to do: close the case, and change no score"),
+    ];
   }
 
-  function showMore() {
-    limit = MANY_TERMS;
-    why.dispatchEvent(new Event("outdated", { bubbles: true }));
-  }
-
-  async function fromOwner() {
-    const explanation = await api("explain", { user, limit });
-    show(why, explanation, () => trustParts(explanation, limit === FEW_TERMS && showMore));
-    show(chain, explanation, chains);
-    show(reputation, explanation, reputationParts);
-    show(picture, await api("neighbourhood", { user, limit: 8 }), neighbourhood);
-  }
+  const drawTabs = ([tab]) => h("nav", { "aria-label": "About this user" },
+    [["evidence", "e"], ["scores", "s"]].map(([name, key]) =>
+      h("a", { href: changed({ tab: name }), "aria-keyshortcuts": key, "aria-current": name === tab && "true" },
+        scoreName(name), keyHint(key))),
+    h("a", { class: "end", href: address({ view: "ranking", viewer: user }), "aria-keyshortcuts": "v" },
+      "See as this user", keyHint("v")));
 
   return {
-    node: h("div", {},
-      h("div", { class: "title" },
-        h("h1", {}, userName(user)), badge, h("a", { class: "back", href: address() }, "← Ranking")),
-      missing, body),
+    node: h("div", { class: "desk" },
+      h("div", {}, h("div", { class: "title sticky" }, h("h1", {}, userName(user)), marks, actions),
+        verdicts, tabs, body),
+      rail.node),
 
     async update() {
-      const [scores] = (await api("scores", { user })).scores;
-      missing.hidden = Boolean(scores);
-      badge.hidden = !scores;
-      if (scores) {
-        await fromRedis(scores);
-        await fromOwner();
-      } else {
-        body.hidden = true;
-        drops = [];
+      const [{ scores: [scores] }, { evidence, error }] = await Promise.all([
+        api("scores", { user }),
+        loadEvidence(user).then((evidence) => ({ evidence }), (error) => ({ error })),
+      ]);
+      marks.hidden = actions.hidden = tabs.hidden = verdicts.hidden = !scores;
+      if (!scores) return body.replaceChildren(missing);
+
+      if (evidence) {
+        latest = evidence;
+        firstTab ??= evidence.case || evidence.verdicts.length || evidence.waves.length ? "evidence" : "scores";
+        await rail.update();
+        show(actions, [evidence.banned, evidence.complaints.records > 0, Boolean(evidence.case), mayWrite()], drawActions);
+        show(verdicts, [evidence.verdicts, evidence.verdicts.map((each) => ago(each.time)), mayWrite()],
+          () => evidence.verdicts.map(verdictLine));
       }
+      const tab = Object.hasOwn(panels, here().tab) ? here().tab : firstTab ?? "scores";
+      show(tabs, [tab, location.search], drawTabs);
+      const personal = (await personalScores([user])).get(user);
+      show(marks, [scores, latest?.case, latest?.seed, personal], badges);
+      if (tab === "evidence" && error) throw error;
+      if (!panels[tab].node.isConnected) body.replaceChildren(panels[tab].node);
+      await panels[tab].update(tab === "scores" ? scores : evidence);
+      if (error) throw error;
     },
   };
 }

@@ -1,0 +1,115 @@
+// Every decision that the page offers: its words, the events that it sends, and those that undo it.
+
+import { userName } from "./address.js";
+import { scoresOf } from "./api.js";
+import { decide } from "./dialog.js";
+import { plural, witnessCount } from "./format.js";
+import { toast } from "./toast.js";
+
+const VERDICTS = {
+  banned: {
+    verb: "Ban", done: "Banned", undo: "unbanned", dangerous: true,
+    meaning: "Their votes and ratings stop counting, and they are published with trust −1 and risk 1. " +
+      "Nothing is deleted.",
+  },
+  cleared: {
+    verb: "Clear", done: "Cleared", undo: "reopened",
+    meaning: "The complaints about them so far stop counting, which repairs their scores. Later ones count.",
+  },
+  dismissed: {
+    verb: "Dismiss", done: "Dismissed the case of", undo: "reopened",
+    meaning: "The case closes, and no score changes. A new complaint can open it again.",
+  },
+  unbanned: {
+    verb: "Unban", done: "Unbanned", undo: "banned",
+    meaning: "Their votes and ratings count again, and they get their own scores back.",
+  },
+  reopened: {
+    verb: "Reopen", done: "Reopened the case of",
+    meaning: "Every clearing and dismissal of this user ends, so all complaints count as new.",
+  },
+};
+const UNDONE = "Undone";
+
+const verdict = (user, word, reason) => ({ type: "verdict", user, verdict: word, ...(reason && { reason }) });
+
+function onOneUser(word, user, reason) {
+  const { verb, done, undo, meaning, dangerous } = VERDICTS[word];
+  return {
+    title: [`${verb} `, userName(user)], verb, meaning, dangerous, reason,
+    events: (_, reason) => [verdict(user, word, reason)],
+    undo: undo && (() => [verdict(user, undo, UNDONE)]),
+    done: () => [`${done} `, userName(user), "."],
+  };
+}
+
+/** A reason outlives an erasure of anyone else, so those that are suggested name nobody. */
+function suggestedReason(word, { witnesses }) {
+  if (word === "dismissed") return "No action needed";
+  if (word === "cleared") return "The complaints are unfounded";
+  return witnesses.length > 1 ? `Complaints from ${witnessCount(witnesses.length)} independent witnesses` : "";
+}
+
+/** `next`, if given, says where to go afterwards. */
+export function passVerdict(word, evidence, next) {
+  const decision = onOneUser(word, evidence.user, suggestedReason(word, evidence));
+  const earlier = word !== "banned" && evidence.verdicts.some((each) => each.undo === "reopened");
+  if (earlier) decision.meaning += " An undo would also end the earlier clearing or dismissal.";
+  decide({ ...decision, next });
+}
+
+export const undoVerdict = ({ user, undo }) => decide(onOneUser(undo, user, ""));
+
+/** Those who are banned already are left out, so that an undo leaves their bans alone. */
+export async function banGroup(kind, choices, reason, next) {
+  let scores;
+  try {
+    scores = await scoresOf(choices.map((choice) => choice.user));
+  } catch (error) {
+    return toast(`Could not look up the ${kind}: ${error.message}.`);
+  }
+  const open = choices.filter((choice) => !scores.get(choice.user)?.banned);
+  if (!open.length) return toast(`The whole ${kind} is banned already.`);
+  decide({
+    title: `Ban the ${kind}`, verb: "Ban", dangerous: true, meaning: VERDICTS.banned.meaning, reason,
+    choices: open, next,
+    events: (users, reason) => users.map((user) => verdict(user, "banned", reason)),
+    undo: (users) => users.map((user) => verdict(user, "unbanned", UNDONE)),
+    done: (users) => `Banned ${plural(users.length, "user")}.`,
+  });
+}
+
+/**
+ * Both events are timed just after the community's clock, which no version of the review is later
+ * than. A rating timed now would move the clock of a loaded history by years, and fade everything.
+ */
+export function retractReview({ user, clock }, { source, review_id, opinion }) {
+  const review = { source, target: user, review_id, time: clock + 0.001 };
+  const words = ["the review of ", userName(user), " by ", userName(source)];
+  decide({
+    title: ["Retract ", words], verb: "Retract", dangerous: true,
+    meaning: "It stops counting, unless its author edits it. An undo puts it back as the newest review.",
+    events: () => [{ type: "retract", ...review }],
+    undo: () => [{ type: "rating", ...review, value: opinion, scale: [-1, 1] }],
+    done: () => ["Retracted ", words, "."],
+  });
+}
+
+/** `before` is the user's present weight as a source, or 0. */
+export function setSource(user, weight, before) {
+  const seed = (weight) => [{ type: "seed", user, weight }];
+  const kind = (weight || before) > 0 ? "trust" : "distrust";
+  const meaning = {
+    trust: "Those whom they vouch for gain trust, and a say. Pick someone whom you know.",
+    distrust: "Distrust spreads to those whom they praise, and to those who back them. " +
+      "To silence one user, ban them instead.",
+  };
+  decide({
+    title: weight ? ["Make ", userName(user), ` a source of ${kind}`] : ["Remove the source ", userName(user)],
+    verb: weight ? "Add source" : "Remove source", dangerous: weight <= 0,
+    meaning: weight ? meaning[kind] : "They stay, as an ordinary user.",
+    events: () => seed(weight),
+    undo: () => seed(before),
+    done: () => [userName(user), ` is ${weight ? "now" : "no longer"} a source of ${kind}.`],
+  });
+}
