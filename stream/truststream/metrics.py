@@ -46,6 +46,7 @@ INTAKE_LAG = _gauge("intake_lag_records", "Input records that intake has not jou
 INTAKE_LAG_SECONDS = _gauge("intake_lag_seconds", "Age of the input that intake is working on.")
 INPUT_GAPS = _counter("input_gaps", "Times an input topic was recreated or lost unread records.")
 INPUT_MISSING = _gauge("input_missing", "1 while a topic of the inputs does not exist.", "topic")
+TOPIC_UNSAFE = _gauge("topic_unsafe", "1 while a topic's settings lose events.", "topic", "check")
 REGISTRY_WAITING = _gauge("schema_registry_waiting", "1 while input waits for a failing registry.")
 
 LAG = _gauge("lag_seconds", "How long the oldest event that Redis does not reflect has waited.")

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterator
 
 from kafka import KafkaAdminClient, KafkaProducer
+from kafka.admin import ConfigResource
 
 from tests.support.waiting import wait_until
 from trustcore.events import Event
@@ -61,6 +62,10 @@ class Pipeline:
         wanted = {"num_partitions": partitions, "replication_factor": 1, "configs": configs}
         self.admin.create_topics({topic: wanted})
         self.admin.wait_for_topics([topic])
+
+    def alter(self, topic: str, configs: dict[str, str]) -> None:
+        self.admin.alter_configs([ConfigResource("TOPIC", topic, dict(configs))])
+        wait_until(lambda: configs.items() <= self.cluster.configs([topic])[topic].items())
 
     @contextlib.contextmanager
     def intake(self, settings: Settings | None = None, *, wait: bool = True) -> Iterator[Intake]:

@@ -17,6 +17,7 @@ from truststream.intake.lag import IntakeLag
 from truststream.intake.membership import Positions
 from truststream.intake.relay import TopicsChanged, open_relay
 from truststream.intake.schemas import SchemaLoader
+from truststream.intake.topic_watch import watch_topics
 from truststream.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -59,13 +60,15 @@ class Intake(mode.Service):  # type: ignore[misc]
     async def on_start(self) -> None:
         self._stopping = asyncio.Event()
         self._work = asyncio.create_task(self._run(), name="intake")
+        self._watch = asyncio.create_task(watch_topics(self._settings, lambda: self.ready))
 
     async def on_stop(self) -> None:
         if work := getattr(self, "_work", None):
             self._stopping.set()
+            self._watch.cancel()
             await asyncio.wait([work], timeout=_STOP_TIMEOUT if self.ready else 0)
             work.cancel()
-            await asyncio.wait([work])
+            await asyncio.wait([work, self._watch])
 
     async def _run(self) -> None:
         pause = _FIRST_PAUSE

@@ -7,26 +7,31 @@ the event loop, call it through a thread.
 import contextlib
 import logging
 import time
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any, Self, TypeVar
+from collections.abc import Iterable, Iterator
+from typing import Any, Self
 
 from kafka import KafkaAdminClient, KafkaConsumer, TopicPartition, errors
 from kafka.admin import ConfigResource
 
 from truststream.errors import Unreachable, UserError
-from truststream.kafka import journal
+from truststream.kafka import checks, journal
 from truststream.kafka.connections import connecting, kafka_arguments, kafka_errors
-from truststream.kafka.kafka_python_internals import close_client
+from truststream.kafka.kafka_python_internals import close_client, cluster_id
 from truststream.kafka.topics import Layout, TopicInfo, Topics
 from truststream.settings import Settings
 
 log = logging.getLogger(__name__)
 
-T = TypeVar("T")
 EARLIEST, LATEST = -2, -1
 MAX_MESSAGE_BYTES = 2 * 1024 * 1024
 """Twice Kafka's default, so that a dead letter has room for any input record and its headers."""
 _BATCH_OVERHEAD = 256
+_USUAL_MESSAGE_BYTES = 1_000_000
+"""Assumed of a topic that does not show its limit. It is a little under Kafka's default."""
+_CONFIG_PATIENCE = 2.0
+_EMBEDDED_CLUSTER_ID = "MkU3OEVBNTctOEUyRi00"
+_DISPENSABLE = ("unclean.leader.election.enable", "min.insync.replicas", "max.message.bytes")
+"""Settings that a managed service may keep to itself, in the order in which they are given up."""
 
 
 class Cluster:
@@ -57,34 +62,43 @@ class Cluster:
         close_client(self._admin)
 
     def prepare(self) -> Layout:
-        """Create our missing topics. Raises `UserError` if the journal could lose events."""
+        """Create our missing topics. Raises `UserError` if the journal cannot be used."""
         names = self.topics
         wanted = [*names.inputs, names.journal, names.dead_letters]
         self.create(wanted)
-        found = self._patiently(
-            lambda: known if len(known := self.describe(wanted)) == len(wanted) else {},
-            "all the topics. Was one just deleted?",
-        )
-        config = self._config(names.journal)
-        if "compact" in config["cleanup.policy"]:
-            raise UserError(
-                f"{names.journal} is compacted, which destroys events: set cleanup.policy=delete"
-            )
-        if (config["retention.ms"], config["retention.bytes"]) != ("-1", "-1"):
-            log.warning(
-                "%s does not keep everything, so state cannot always be rebuilt from it."
-                " Set retention.ms=-1 and retention.bytes=-1 unless that is intended",
-                names.journal,
-            )
+        deadline = time.monotonic() + self._timeout
+        # Each broker learns of a new topic in its own time.
+        while len(found := self.describe(wanted)) < len(wanted):
+            if time.monotonic() > deadline:
+                raise Unreachable(
+                    f"Kafka at {self.settings.kafka} does not show all the topics."
+                    " Was one just deleted?"
+                )
+            time.sleep(0.1)
+        configs = self.configs([names.journal, names.dead_letters])
+        for finding in checks.check_topic(names, names.journal, configs[names.journal]):
+            if finding.check == "compacted":
+                raise UserError(str(finding))
         found |= self.describe(self.app_topics)
         return Layout(
             journal_id=found[names.journal].id,
             partitions=self._partitions_in_use(found[names.journal].partitions),
             topics=found,
-            journal_bytes=self.record_limit(names.journal),
-            dead_letter_bytes=self.record_limit(names.dead_letters),
+            journal_bytes=_record_limit(configs[names.journal]),
+            dead_letter_bytes=_record_limit(configs[names.dead_letters]),
             missing=tuple(name for name in self.app_topics if name not in found),
+            embedded=self._is_embedded(found[names.journal]),
         )
+
+    def findings(self) -> list[checks.Finding]:
+        """What is wrong with the settings of those of our topics that exist. Changes nothing."""
+        existing, found = self._metadata(self.topics.own), []
+        for name, config in self.configs(list(existing)).items():
+            found += checks.check_topic(self.topics, name, config)
+            if replicas := [len(it["replica_nodes"]) for it in existing[name]["partitions"]]:
+                wanted = self.settings.replication
+                found += checks.check_replicas(name, config, min(replicas), wanted)
+        return found
 
     def create(self, names: list[str], *, broker_replication: bool = False) -> None:
         """Create those of the topics that are missing, and wait until they can be used.
@@ -97,19 +111,19 @@ class Cluster:
         if not missing:
             return
         with kafka_errors(self.settings):
-            for topic in self._admin.create_topics(missing, raise_errors=False)["topics"]:
-                error = errors.for_code(topic["error_code"])
-                if error not in (errors.NoError, errors.TopicAlreadyExistsError):
-                    raise (Unreachable if error.retriable else UserError)(
-                        f"Cannot create {topic['name']} with replication"
-                        f" {self.settings.replication} on Kafka at {self.settings.kafka}:"
-                        f" {topic['error_message'] or error.__name__}"
-                    )
+            left = missing
+            while left:
+                answers = self._admin.create_topics(left, raise_errors=False)["topics"]
+                left = {
+                    it["name"]: missing[it["name"]]
+                    for it in answers
+                    if self._must_ask_again(it, missing[it["name"]]["configs"])
+                }
             self._admin.wait_for_topics(list(missing), timeout_ms=int(self._timeout * 1000))
-            # The embedded broker, known by its lack of topic ids, would delete a record with an
-            # old timestamp within a second, before intake has read it.
+            # The embedded broker would delete a record with an old timestamp within a second,
+            # before intake has read it.
             for name, info in self.describe(list(missing)).items():
-                if not info.id and name in self.topics.inputs:
+                if name in self.topics.inputs and self._is_embedded(info):
                     self._admin.alter_configs(
                         [ConfigResource("TOPIC", name, {"retention.ms": "-1"})],
                         raise_on_unknown=False,
@@ -117,21 +131,33 @@ class Cluster:
 
     def describe(self, names: list[str]) -> dict[str, TopicInfo]:
         """Those of the topics that exist."""
-        found = {}
-        with kafka_errors(self.settings):
-            for topic in self._admin.describe_topics(names) if names else ():
-                error = errors.for_code(topic["error_code"])
-                if error in (errors.NoError, errors.LeaderNotAvailableError):
-                    identity = str(topic.get("topic_id") or "")
-                    found[topic["name"]] = TopicInfo(identity, len(topic["partitions"]))
-                elif error is not errors.UnknownTopicOrPartitionError:
-                    raise error(topic["name"])
+        return {
+            name: TopicInfo(str(topic.get("topic_id") or ""), len(topic["partitions"]))
+            for name, topic in self._metadata(names).items()
+        }
+
+    def configs(self, names: list[str]) -> dict[str, dict[str, str]]:
+        """Each topic's settings. They are empty where Kafka refuses DescribeConfigs, or lacks it.
+
+        kafka-python shows a refusal just as it shows a new topic that a broker has yet to learn
+        of, so a refusal takes a short wait.
+        """
+        found: dict[str, dict[str, str]] = {name: {} for name in names}
+        deadline = time.monotonic() + _CONFIG_PATIENCE
+        unsupported = errors.IncompatibleBrokerVersion, errors.UnsupportedVersionError
+        with kafka_errors(self.settings), contextlib.suppress(*unsupported):
+            while left := [ConfigResource("TOPIC", name) for name in names if not found[name]]:
+                answer = self._admin.describe_configs(left, config_filter="all")
+                for name, entries in answer.get("topic", {}).items():
+                    found[name] = {key: it["value"] for key, it in entries.items() if it["value"]}
+                if all(found.values()) or time.monotonic() > deadline:
+                    break
+                time.sleep(0.2)
         return found
 
     def record_limit(self, topic: str) -> int:
         """The most bytes of key, value and headers that a record of this topic can have."""
-        limit = int(self._config(topic)["max.message.bytes"])
-        return min(limit, MAX_MESSAGE_BYTES) - _BATCH_OVERHEAD
+        return _record_limit(self.configs([topic])[topic])
 
     def offsets(self, partitions: Iterable[Any], at: int) -> dict[Any, int]:
         """Each partition's offset at `EARLIEST`, `LATEST` or a timestamp (-1: none so late)."""
@@ -166,7 +192,7 @@ class Cluster:
     def _read(self, partition: Any, start: int, end: int) -> Iterator[Any]:
         arguments = self._arguments | {"auto_offset_reset": "earliest", "enable_auto_commit": False}
         with kafka_errors(self.settings), contextlib.ExitStack() as stack:
-            consumer = KafkaConsumer(**arguments)
+            consumer = KafkaConsumer(**arguments, allow_auto_create_topics=False)
             stack.callback(close_client, consumer)
             consumer.assign([partition])
             consumer.seek(partition, start)
@@ -203,30 +229,43 @@ class Cluster:
             )
         return used
 
-    def _config(self, topic: str) -> dict[str, str]:
-        resources = [ConfigResource("TOPIC", topic)]
-        found = self._patiently(
-            lambda: self._admin.describe_configs(resources, config_filter="all")["topic"][topic],
-            f"the configuration of {topic}. Is DescribeConfigs allowed?",
-        )
-        return {name: entry["value"] for name, entry in found.items()}
-
-    def _patiently(self, ask: Callable[[], dict[str, T]], what: str) -> dict[str, T]:
-        """Ask until the answer is not empty: each broker learns of a new topic in its own time."""
-        deadline = time.monotonic() + self._timeout
+    def _metadata(self, names: list[str]) -> dict[str, Any]:
+        found = {}
         with kafka_errors(self.settings):
-            while not (answer := ask()):
-                if time.monotonic() > deadline:
-                    raise Unreachable(f"Kafka at {self.settings.kafka} does not show {what}")
-                time.sleep(0.1)
-        return answer
+            for topic in self._admin.describe_topics(names) if names else ():
+                error = errors.for_code(topic["error_code"])
+                if error in (errors.NoError, errors.LeaderNotAvailableError):
+                    found[topic["name"]] = topic
+                elif error is not errors.UnknownTopicOrPartitionError:
+                    raise error(topic["name"])
+        return found
+
+    def _is_embedded(self, any_topic: TopicInfo) -> bool:
+        with kafka_errors(self.settings):
+            return not any_topic.id and cluster_id(self._admin) == _EMBEDDED_CLUSTER_ID
+
+    def _must_ask_again(self, answer: dict[str, Any], configs: dict[str, str]) -> bool:
+        """After a request to create a topic. If so, `configs` has lost a setting."""
+        name, error = answer["name"], errors.for_code(answer["error_code"])
+        if error in (errors.NoError, errors.TopicAlreadyExistsError):
+            return False
+        why = answer["error_message"] or error.__name__
+        refused = error in (errors.PolicyViolationError, errors.InvalidConfigurationError)
+        if refused and (setting := _give_up_one(configs, why)):
+            log.warning("Kafka refuses %s (%s). Trying without %s", name, why, setting)
+            return True
+        asked = ", ".join(map("=".join, configs.items()))
+        raise (Unreachable if error.retriable else UserError)(
+            f"Cannot create {name} with replication {self.settings.replication} and {asked}"
+            f" on Kafka at {self.settings.kafka}: {why}"
+        )
 
     def _specification(self, name: str, replication: int) -> dict[str, Any]:
         configs = {"cleanup.policy": "delete"}
         if replication > 2:
             configs["min.insync.replicas"] = "2"
         partitions = self.settings.input_partitions if name in self.topics.inputs else 1
-        if name in (self.topics.journal, self.topics.resent):
+        if name in self.topics.kept_for_ever:
             configs |= {"retention.ms": "-1", "retention.bytes": "-1"}
         if name in (self.topics.journal, self.topics.dead_letters):
             configs["max.message.bytes"] = str(MAX_MESSAGE_BYTES)
@@ -234,6 +273,20 @@ class Cluster:
             configs["unclean.leader.election.enable"] = "false"
             partitions = self.settings.journal_partitions
         return {"num_partitions": partitions, "replication_factor": replication, "configs": configs}
+
+
+def _record_limit(config: dict[str, str]) -> int:
+    limit = int(config.get("max.message.bytes", _USUAL_MESSAGE_BYTES))
+    return min(limit, MAX_MESSAGE_BYTES) - _BATCH_OVERHEAD
+
+
+def _give_up_one(configs: dict[str, str], refusal: str) -> str | None:
+    """Remove the dispensable setting that a refusal names, or else the first. Returns its name."""
+    present = [name for name in _DISPENSABLE if name in configs]
+    for name in sorted(present, key=lambda name: name not in refusal):
+        del configs[name]
+        return name
+    return None
 
 
 def prepare(settings: Settings, timeout: float = 10.0) -> Layout:

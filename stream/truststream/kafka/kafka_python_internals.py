@@ -1,7 +1,7 @@
-"""The one thing that truststream needs from kafka-python beyond its documented API.
+"""Everything that truststream needs from kafka-python beyond its documented API.
 
 Only `admin` calls it. Before allowing a newer kafka-python, run `test_library_internals.py`, which
-fails when it has moved.
+fails when one of these has moved.
 """
 
 import contextlib
@@ -14,3 +14,8 @@ def close_client(client: KafkaAdminClient | KafkaConsumer) -> None:
     with contextlib.suppress(AttributeError):
         client._net.stop()
     client.close()
+
+
+def cluster_id(admin: KafkaAdminClient) -> str:
+    """`describe_cluster` fails on the older versions of its request, as the embedded broker's."""
+    return str(admin._manager.run(admin._get_cluster_metadata, []).get("cluster_id") or "")

@@ -22,6 +22,8 @@ class Topics:
         self.dead_letters = f"{prefix}.dead-letters"
         self.resent = f"{prefix}.resent"
         """Marks the dead letters that were sent again."""
+        self.own = [*self.inputs, self.journal, self.dead_letters, self.resent]
+        self.kept_for_ever = [self.journal, self.resent]
         self.intake_group = f"{prefix}.intake"
 
     def input(self, channel: str) -> str:
@@ -33,8 +35,17 @@ class Topics:
 
 class TopicInfo(msgspec.Struct, frozen=True):
     id: str
-    """New for a recreated topic. Empty on a broker without topic ids, such as the embedded one."""
+    """New for a recreated topic. Empty on a broker without topic ids, such as Kafka before 2.8."""
     partitions: int
+
+
+def ids_differ(one: str, other: str) -> bool:
+    """Whether two ids show that a topic was recreated. An upgrade gives an old topic its first id.
+
+    >>> ids_differ("a", "b"), ids_differ("", "b"), ids_differ("a", "")
+    (True, False, False)
+    """
+    return bool(one and other) and one != other
 
 
 class Layout(msgspec.Struct, frozen=True):
@@ -50,6 +61,8 @@ class Layout(msgspec.Struct, frozen=True):
     """The largest record that each of the two topics takes."""
     missing: tuple[str, ...] = ()
     """Apps' topics that do not exist yet."""
+    embedded: bool = False
+    """Whether the broker is the embedded one, whose quirks need working around."""
 
 
 def journal_partition(community: str, partitions: int) -> int:

@@ -141,7 +141,7 @@ class Worker:
 
     async def _session(self, url: str, layout: Layout) -> None:
         settings, intake = self._settings, Intake(self._settings)
-        if not layout.journal_id:
+        if layout.embedded:
             await asyncio.to_thread(groups.evict_members, settings)
         async with JournalClient(settings, layout) as journal:
             context = Context(

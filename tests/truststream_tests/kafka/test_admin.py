@@ -4,10 +4,11 @@ from kafka import KafkaAdminClient, KafkaProducer
 from kafka.admin import ConfigResource
 
 from tests.support.intake import Pipeline
-from tests.support.servers import free_port, wait_until
+from tests.support.servers import EmbeddedKafka, free_port
 from truststream.errors import Unreachable, UserError
 from truststream.kafka import journal
 from truststream.kafka.admin import prepare
+from truststream.kafka.checks import check_replicas
 from truststream.settings import Settings
 
 
@@ -26,20 +27,40 @@ def test_a_new_journal_keeps_everything_and_a_second_start_changes_nothing(broke
         assert prepare(msgspec.structs.replace(pipeline.settings, journal_partitions=9)) == layout
 
 
-def test_a_journal_that_expires_is_a_warning_and_a_compacted_one_an_error(kafka, prefix, caplog):
+def test_each_unsafe_setting_is_found_and_only_a_compacted_journal_is_refused(kafka, prefix):
     with Pipeline(kafka.address, prefix) as pipeline:
+        topics, cluster = pipeline.topics, pipeline.cluster
+        assert cluster.findings() == []
+        pipeline.alter(topics.journal, {"retention.bytes": "60000"})
+        pipeline.alter(topics.journal, {"unclean.leader.election.enable": "true"})
+        pipeline.alter(pipeline.votes, {"cleanup.policy": "compact,delete"})
+        pipeline.alter(topics.dead_letters, {"cleanup.policy": "compact"})
+        pipeline.create(topics.resent)
+        assert {(it.topic, it.check, it.loses_events) for it in cluster.findings()} == {
+            (topics.journal, "expires", True),
+            (topics.journal, "unclean_election", False),
+            (pipeline.votes, "compacted", True),
+            (topics.dead_letters, "compacted", True),
+            (topics.resent, "expires", True),
+        }
+        cluster.prepare()
+        pipeline.alter(topics.journal, {"cleanup.policy": "compact"})
+        with pytest.raises(UserError, match=r"is compacted.*Set cleanup\.policy=delete"):
+            cluster.prepare()
 
-        def change(name, value):
-            resource = ConfigResource("TOPIC", pipeline.topics.journal, {name: value})
-            pipeline.admin.alter_configs([resource])
-            wait_until(lambda: journal_config(pipeline)[name] == value)
 
-        change("retention.ms", "60000")
-        pipeline.cluster.prepare()
-        assert "does not keep everything" in caplog.text
-        change("cleanup.policy", "compact")
-        with pytest.raises(UserError, match="is compacted"):
-            pipeline.cluster.prepare()
+@pytest.mark.parametrize(
+    ("replicas", "in_sync", "found"),
+    [(3, "2", []), (3, "1", ["min_insync"]), (1, "1", ["replicas"])],
+)
+def test_a_topic_needs_its_replicas_and_two_of_them_in_sync(replicas, in_sync, found):
+    config = {"min.insync.replicas": in_sync}
+    assert [it.check for it in check_replicas("t", config, replicas, wanted=3)] == found
+
+
+def test_only_the_embedded_broker_is_taken_for_it(broker, prefix):
+    layout = prepare(Settings(kafka=broker.address, prefix=prefix))
+    assert layout.embedded == isinstance(broker, EmbeddedKafka)
 
 
 def test_a_journal_copied_into_fewer_partitions_is_refused(embedded_kafka, prefix):
