@@ -65,6 +65,8 @@ CHECKPOINT_AGE = _gauge("checkpoint_age_seconds", "Age of the oldest state not y
 CHECKPOINT_TIME = _timer("checkpoint", "Time to write one checkpoint.")
 CHECKPOINT_FAILURES = _counter("checkpoint_failures", "Checkpoints that could not be written.")
 CHECKPOINTS_REFUSED = _counter("checkpoints_refused", "Checkpoints found unusable.", "reason")
+JOURNAL_CUT = _counter("journal_cut_records", "Journal records deleted under journal_retention.")
+JOURNAL_CUT_FAILURES = _counter("journal_cut_failures", "Cuts of the journal refused or failed.")
 
 READY = _gauge("ready", "1 while /readyz answers 200.")
 PARTITIONS = _gauge("partitions", "Journal partitions held, by state.", "state")

@@ -35,6 +35,7 @@ _RANGES: dict[str, tuple[float, float]] = {
     "startup_timeout": (0, 1e7),
     "checkpoint_interval": (0.01, 1e7),
     "checkpoints_kept": (1, 100),
+    "journal_retention": (0, 1e10),
     "max_record_bytes": (256, 500_000),
     "max_json_depth": (3, 200),
     "max_communities": (1, 1e7),
@@ -60,6 +61,8 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     """An fsspec URL that workers share. Without it, checkpoints go under `state_dir`."""
     checkpoint_interval: float = 60.0
     checkpoints_kept: int = 2
+    journal_retention: float | None = None
+    """Older journal records are deleted once a checkpoint stands in for them. None keeps all."""
 
     host: str = "127.0.0.1"
     port: int = 8000
@@ -132,7 +135,7 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     def __post_init__(self) -> None:
         for name, (low, high) in _RANGES.items():
             value = getattr(self, name)
-            if not low <= value <= high:
+            if value is not None and not low <= value <= high:
                 raise ValueError(f"{name} must be between {low:g} and {high:g}, not {value}")
         named = [("prefix", self.prefix), *(("a community", name) for name in self.communities)]
         for what, name in named:
@@ -148,6 +151,11 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
             raise ValueError("SASL needs kafka_username and kafka_password")
         if self.schema_registry and not self.schema_registry.startswith(("http://", "https://")):
             raise ValueError("schema_registry must be a URL that starts with http:// or https://")
+        if self.journal_retention is not None and not self.checkpoints_are_shared:
+            raise ValueError(
+                "journal_retention needs a checkpoint_url that all workers share, on lasting"
+                " storage: the checkpoints become the only copy of what is cut"
+            )
         self._check_inputs()
         self._check_tokens()
 
@@ -176,6 +184,11 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
 
     def community(self, name: str) -> CommunitySettings:
         return self.communities.get(name, self.defaults)
+
+    @property
+    def checkpoints_are_shared(self) -> bool:
+        """As far as the URL tells: a path may still be on one machine only."""
+        return bool(self.checkpoint_url and "memory://" not in self.checkpoint_url)
 
     @property
     def kafka_servers(self) -> list[str]:

@@ -104,6 +104,16 @@ class CheckpointReader:
             arrays = {key: self._array(dtype, shape) for key, dtype, shape in section.arrays}
             yield section.name, Snapshot(section.meta, arrays)
 
+    def check_sums(self) -> None:
+        """In place of `communities`: read to the end of the file, and hold none of it."""
+        for _ in range(self.header.communities):
+            for _ in self._json(_Section).arrays:
+                size, checksum = self._number(), xxhash.xxh3_64()
+                for start in range(0, size, _BLOCK):
+                    checksum.update(self._bytes(min(_BLOCK, size - start)))
+                if checksum.intdigest() != self._number():
+                    raise Unusable("damaged", "a checksum is wrong")
+
     def _array(self, dtype: str, shape: list[int]) -> Any:
         data, kind = self._frame(), np.dtype(dtype)
         if kind.hasobject or len(data) != kind.itemsize * math.prod(shape):

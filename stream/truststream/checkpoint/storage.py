@@ -74,7 +74,10 @@ class CheckpointStorage:
     def save(
         self, header: format.Header, snapshots: dict[str, Snapshot], claim: int
     ) -> CheckpointFile:
-        """Write under a passing name, and rename once the bytes are safe."""
+        """Write under a passing name, and rename once the bytes are safe and have been read back.
+
+        Older files go as soon as it has its name, and a journal that was cut cannot replace them.
+        """
         stem = f"{header.position:020}-e{header.erasures}-c{claim}-{secrets.token_hex(4)}"
         partial = f"{self._folder}/{stem}.partial"
         local = isinstance(self._fs, LocalFileSystem)
@@ -84,6 +87,8 @@ class CheckpointStorage:
                 format.write(file, header, snapshots)
             if local:
                 _sync(partial)
+            with self._fs.open(partial, "rb") as file:
+                format.CheckpointReader(file, self._fs.size(partial)).check_sums()
             self._fs.mv(partial, f"{self._folder}/{stem}.checkpoint")
         except BaseException:
             with contextlib.suppress(Exception):
@@ -96,13 +101,14 @@ class CheckpointStorage:
     def prune(self, saved: CheckpointFile, unusable: Collection[str] = ()) -> None:
         """Keep `saved` and the newest before it that hold no user erased since.
 
-        Files of a later owner are left alone, so an owner that was paused does no harm.
+        Files of a later owner are left alone, so an owner that was paused does no harm. Nor can
+        two owners that save the same position each delete the other's file.
         """
         room = self._kept - 1
         for entry in self.entries():
             if entry.name in unusable:
                 self.remove(entry)
-            elif entry == saved or entry.position > saved.position:
+            elif entry >= saved:
                 continue
             elif entry.complete and entry.erasures == saved.erasures and room:
                 room -= 1

@@ -37,6 +37,7 @@ _PANELS = {
         "rings",
     ),
     "Send events": ("send", "seed", "verdict", "retract", "erase", "sample", "dead-letters"),
+    "Operate": ("cut-journal",),
     "Work without servers": ("score", "spam", "evaluate", "bench"),
 }
 

@@ -173,6 +173,26 @@ class Cluster:
             first = self._admin.list_partition_offsets({key: 0})[key]
         return f"{first.offset}@{first.timestamp}" if first.offset >= 0 else ""
 
+    def record(self, partition: Any, offset: int) -> Any:
+        """The record at an offset, or None if the partition does not hold it."""
+        key = TopicPartition(*partition)
+        if not self.offsets([key], EARLIEST)[key] <= offset < self.offsets([key], LATEST)[key]:
+            return None
+        return next(iter(list(self._read(key, offset, offset + 1))), None)
+
+    def delete_records(self, partition: Any, before: int) -> None:
+        with kafka_errors(self.settings):
+            self._admin.delete_records({TopicPartition(*partition): before})
+
+    def journal_partitions(self) -> int:
+        """How many partitions hold communities. Unlike `prepare`, it creates nothing."""
+        found = self.describe([self.topics.journal]).get(self.topics.journal)
+        if not found:
+            raise UserError(
+                f"there is no {self.topics.journal}: no worker has run with this prefix"
+            )
+        return self._partitions_in_use(found.partitions)
+
     def commits(self, group: str) -> dict[Any, tuple[int, str]]:
         """A consumer group's offset and metadata in each partition where it has committed."""
         with kafka_errors(self.settings):
@@ -206,8 +226,13 @@ class Cluster:
                     raise errors.KafkaTimeoutError(f"no answer while reading {partition.topic}")
 
     def _partitions_in_use(self, count: int) -> int:
-        """Every journal record states the count it was written under, and that count holds."""
-        used, problem = count, ""
+        """Every journal record states the count it was written under, and that count holds.
+
+        If all were cut, the offsets still show which partitions an owner has ever claimed.
+        """
+        ends = self.offsets([(self.topics.journal, n) for n in range(count)], LATEST)
+        used = max((key.partition + 1 for key, end in ends.items() if end), default=count)
+        problem = ""
         for record in self.read(self.topics.journal, last=8):
             try:
                 used, problem = journal.decode(record.value).partitions, ""

@@ -3,19 +3,20 @@
 An `Owner` calls it before it claims. It reads `CheckpointStorage` and checks each file against the
 journal. If no start would give the right state, it raises `Halted`.
 
-A checkpoint of version 1 lacks the single ratings, so it is used only if the journal was purged.
+A checkpoint of version 1 lacks the single ratings, so it is used only if the journal was cut.
 """
 
 import asyncio
 import logging
 
 from truststream import metrics
+from truststream.checkpoint import restoring
 from truststream.checkpoint.format import Header, Unusable
 from truststream.checkpoint.storage import CheckpointFile, CheckpointStorage
 from truststream.settings import Settings
 from truststream.worker.context import Context
 from truststream.worker.journal_reader import JournalReader
-from truststream.worker.state import PartitionState
+from truststream.worker.state import OwnedCommunity, PartitionState
 
 log = logging.getLogger(__name__)
 
@@ -29,22 +30,14 @@ def load(
 ) -> PartitionState:
     """Read a checkpoint. Blocks, and raises `Unusable` or what the storage raises."""
     with storage.open(entry) as reader:
-        if reader.version == 1 and not migrate:
-            raise Unusable(
-                "version", "its version 1 lacks the single ratings, which the journal has"
-            )
-        header, limit = reader.header, settings.max_communities
-        if header.communities > limit or header.full_at not in (None, limit):
-            raise Unusable("settings", "max_communities has changed")
-        state = PartitionState(settings, header)
-        for name, snapshot in reader.communities():
-            try:
-                state.restore(name, snapshot)
-            except ValueError as error:
-                raise Unusable("settings", f"in community {name}, {error}") from None
+        if not migrate:
+            restoring.check_single_ratings(reader)
+        state = PartitionState(settings, reader.header)
+        for name, community in restoring.communities(reader, settings):
             if reader.version == 1:
                 # Its peaks may date from before an upgrade that Redis has already been through.
-                state.communities[name].community.reset_drops()
+                community.reset_drops()
+            state.communities[name] = OwnedCommunity(name, community)
     return state
 
 
@@ -52,7 +45,7 @@ def _warn_of_merged_ratings(state: PartitionState) -> None:
     if merged := sum(owned.community.merged_ratings for owned in state.communities.values()):
         log.warning(
             "Partition %d knows %d ratings only by each pair's sum, from a checkpoint of version 1"
-            " whose part of the journal was purged. A pair's ratings count as one record, dated at"
+            " whose part of the journal was cut. A pair's ratings count as one record, dated at"
             " that checkpoint's clock, and cannot be edited or retracted. See docs/deployment.md",
             *(state.header.partition, merged),
         )
@@ -66,8 +59,8 @@ class Recovery:
         self._partition = partition
         self._storage = storage
         self._reader = reader
-        self.unusable: set[str] = set()
-        """Files to delete once a good checkpoint has been written."""
+        self.unusable: dict[str, Unusable] = {}
+        """Files to delete once a good checkpoint has been written, and why."""
         self.fewest_erasures: int | None = None
         """If the state has seen more, some file still holds an erased user."""
 
@@ -87,6 +80,13 @@ class Recovery:
             header = Header(journal=journal.layout.journal_id, partition=partition)
             state = PartitionState(self._context.settings, header)
         if state.position < beginning:
+            for entry in entries:
+                error = self.unusable.get(entry.name)
+                if error and error.reason == "settings" and entry.position >= beginning:
+                    raise Halted(
+                        f"the journal starts at offset {beginning}, so the state cannot be rebuilt,"
+                        f" and its checkpoint does not fit: {error}. Put the old settings back"
+                    )
             raise Halted(
                 f"the journal starts at offset {beginning}, but the best checkpoint reaches only"
                 f" {state.position}, so scores would miss events. Put a checkpoint of offset"
@@ -107,35 +107,33 @@ class Recovery:
 
     async def _try(self, entry: CheckpointFile, beginning: int, end: int) -> PartitionState | None:
         try:
-            settings, purged = self._context.settings, beginning > 0
-            state = await asyncio.to_thread(load, settings, self._storage, entry, purged)
+            state = await self._load(entry, migrate=beginning > 0)
+            if state:
+                header, journal_id = state.header, self._context.journal.layout.journal_id
+                restoring.check_journal(header, journal_id, self._partition, end)
+                if header.position > beginning:
+                    last, *_ = await self._reader.read(header.position - 1, limit=1)
+                    restoring.check_last_record(header, last.value)
         except Unusable as error:
-            return self._refuse(entry, error)
+            self._refuse(entry, error)
+            return None
+        return state
+
+    async def _load(self, entry: CheckpointFile, migrate: bool) -> PartitionState | None:
+        settings = self._context.settings
+        try:
+            return await asyncio.to_thread(load, settings, self._storage, entry, migrate)
+        except Unusable:
+            raise
         except Exception as error:
             log.error("Cannot read checkpoint %s/%s: %r", self._storage.address, entry.name, error)
             return None
-        header = state.header
-        if (header.journal, header.partition) != (
-            self._context.journal.layout.journal_id,
-            self._partition,
-        ):
-            return self._refuse(entry, Unusable("journal", "it comes from another journal"))
-        if header.position > end:
-            detail = f"it is ahead of the journal, which ends at offset {end}"
-            return self._refuse(entry, Unusable("ahead", detail))
-        if header.position > beginning:
-            last, *_ = await self._reader.read(header.position - 1, limit=1)
-            if last.digest != header.last_record:
-                detail = "it comes from another journal: its last record is not in this one"
-                return self._refuse(entry, Unusable("journal", detail))
-        return state
 
-    def _refuse(self, entry: CheckpointFile, error: Unusable) -> PartitionState | None:
+    def _refuse(self, entry: CheckpointFile, error: Unusable) -> None:
         if entry.name not in self.unusable:
             metrics.CHECKPOINTS_REFUSED.labels(error.reason).inc()
             log.warning(
                 "Checkpoint %s/%s is not used, as %s. The state is rebuilt without it",
                 *(self._storage.address, entry.name, error),
             )
-        self.unusable.add(entry.name)
-        return None
+        self.unusable[entry.name] = error

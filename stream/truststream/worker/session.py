@@ -15,7 +15,7 @@ from truststream.errors import UserError
 from truststream.intake import Intake
 from truststream.kafka.admin import Cluster
 from truststream.store.connection import StoreError
-from truststream.worker import agent, heap, stale_checkpoints
+from truststream.worker import agent, heap, retention, stale_checkpoints
 from truststream.worker.context import Context
 from truststream.worker.owners import Owners
 from truststream.worker.tasks import finish
@@ -29,7 +29,7 @@ _STOP_TIME = 5.0
 
 
 class JournalChanged(Exception):
-    """The journal was recreated or cut, so the states in memory are not its fold."""
+    """The journal was recreated or lost its end, so the states in memory are not its fold."""
 
 
 class Session:
@@ -54,6 +54,7 @@ class Session:
             self._poll_kafka(),
             self._poll_redis(),
             self._tidy(),
+            retention.enforce(self._context.settings, self.owners),
             stopping.wait(),
         ]
         tasks = [asyncio.create_task(job) for job in jobs]

@@ -12,7 +12,6 @@ from itertools import accumulate, chain, groupby
 from typing import Any, NamedTuple
 
 import msgspec
-import xxhash
 
 from trustcore.batch.msgpack import EventColumns, unpack
 from trustcore.community import Community
@@ -20,6 +19,7 @@ from trustcore.community.admission import REFUSALS
 from trustcore.events import Event, EventType
 from trustcore.results import Snapshot
 from truststream import metrics
+from truststream.checkpoint import restoring
 from truststream.checkpoint.format import Header
 from truststream.dead_letters.letter import DeadLetter, refusal
 from truststream.kafka import journal
@@ -38,7 +38,7 @@ class Record(NamedTuple):
 
     @property
     def digest(self) -> int:
-        return xxhash.xxh3_64_intdigest(self.value)
+        return restoring.digest(self.value)
 
 
 class _Part(NamedTuple):
@@ -100,11 +100,6 @@ class PartitionState:
     @property
     def position(self) -> int:
         return self.header.position
-
-    def restore(self, name: str, snapshot: Snapshot) -> None:
-        self.communities[name] = OwnedCommunity(
-            name, Community.restore(self._settings.community(name), snapshot)
-        )
 
     def snapshots(self, into: dict[str, Snapshot]) -> Iterator[None]:
         for name, owned in self.communities.items():

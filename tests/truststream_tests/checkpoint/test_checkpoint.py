@@ -166,6 +166,28 @@ def test_pruning_keeps_two_spares_a_later_owner_and_drops_all_before_an_erasure(
     assert save(10, erasures=1) == [10]
 
 
+def test_two_owners_that_save_one_position_leave_a_file(tmp_path):
+    storage = CheckpointStorage(Settings(state_dir=str(tmp_path), checkpoints_kept=1), 0)
+    saved = [storage.save(header(5), {}, claim) for claim in (1, 4)]
+    for entry in saved:
+        storage.prune(entry)
+    assert storage.entries() == saved[1:]
+
+
+@pytest.mark.parametrize("at", [40, -20, -1])
+def test_a_file_that_does_not_read_back_never_becomes_a_checkpoint(tmp_path, monkeypatch, at):
+    def flip_a_bit(path):
+        data = bytearray(Path(path).read_bytes())
+        data[at] ^= 1
+        Path(path).write_bytes(data)
+
+    storage = CheckpointStorage(Settings(state_dir=str(tmp_path)), 0)
+    monkeypatch.setattr("truststream.checkpoint.storage._sync", flip_a_bit)
+    with pytest.raises(format.Unusable, match="checksum"):
+        storage.save(header(), {"c": Snapshot({}, {"a": np.arange(9)})}, 0)
+    assert storage.entries() == []
+
+
 def test_an_unknown_storage_is_an_error_that_shows_no_secret():
     with pytest.raises(UserError, match="nosuch://bucket") as caught:
         CheckpointStorage(Settings(checkpoint_url="nosuch://key:hunter2@bucket"), 0)

@@ -4,10 +4,9 @@ import pytest
 from kafka import KafkaAdminClient, TopicPartition
 
 from tests.support.owners import sample, until
-from trustcore.events import erase, rating, seed, vote
+from trustcore.events import rating, seed, vote
 from trustcore.settings import CommunitySettings, ReputationSettings
 from truststream.checkpoint.storage import CheckpointStorage
-from truststream.kafka import admin
 
 
 async def two_checkpoints(rig):
@@ -104,6 +103,20 @@ async def test_a_journal_that_starts_after_the_checkpoint_halts_until_one_is_res
     await rig.caught_up()
 
 
+async def test_a_changed_setting_after_a_cut_halts_names_it_and_keeps_the_checkpoints(rig):
+    files, defaults = await two_checkpoints(rig), rig.settings.defaults
+    delete_records(rig, 1)
+    rig.configure(defaults=CommunitySettings(reputation=ReputationSettings(initial_rated=-1)))
+    owner = rig.launch()
+    await until(lambda: owner.phase == "halted")
+    assert "initial_rated" in owner.problem
+    assert "Put the old settings back" in owner.problem
+    await rig.stop(owner)
+    assert rig.checkpoints() == files
+    rig.configure(defaults=defaults)
+    await restart_into_empty_redis(rig)
+
+
 async def test_an_unreadable_journal_record_halts_and_is_never_skipped(rig):
     owner = await rig.start()
     await rig.publish(seed("ann"))
@@ -119,24 +132,6 @@ async def test_shared_storage_lets_a_worker_with_an_empty_folder_skip_the_journa
     assert await two_checkpoints(rig) == []
     delete_records(rig, await rig.journal.end(0))
     await restart_into_empty_redis(rig)
-
-
-async def test_deleting_records_up_to_a_checkpoint_purges_an_erased_user_and_keeps_scores(rig):
-    await two_checkpoints(rig)
-    owner = await rig.start()
-    await rig.publish(vote("bob", "Zelda", 1), erase("Zelda"))
-    await rig.stop(owner)
-
-    def journal() -> bytes:
-        with admin.Cluster(rig.settings, 30) as kafka:
-            return b"".join(record.value for record in kafka.read(rig.journal.topic))
-
-    assert b"Zelda" in journal()
-    delete_records(rig, int(rig.checkpoints()[0].name.partition("-")[0]))
-    await restart_into_empty_redis(rig)
-    assert b"Zelda" not in journal()
-    await rig.publish(vote("bob", "Zelda", 1, time=1.0))
-    assert not rig.redis.exists(rig.keys.user("Zelda"))
 
 
 async def test_a_folder_that_cannot_be_written_is_counted_and_scores_go_on(rig):

@@ -22,7 +22,7 @@ def erase(
 
     It cannot be undone. A worker carries it out, and from then on ignores events that name the
     user and are timed up to now. A later event starts them afresh. Kafka's topics keep the old
-    records: docs/guarantees.md says how to purge those.
+    records: docs/guarantees.md says how to delete those.
     """
     settings = options.get_settings(kafka=kafka, prefix=prefix)
     admin.send(settings, community, admin.for_each(users, type="erase"))
