@@ -11,6 +11,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.data import shared_path
+from tests.support.redis_groups import RedisBehindOneAddress, RedisCluster, RedisSentinel
 from tests.support.release import install
 from tests.support.servers import EmbeddedKafka, Kafka, Redis
 
@@ -47,6 +48,30 @@ def broker(request):
 def redis_server(tmp_path_factory):
     with Redis(tmp_path_factory.mktemp("redis")) as server:
         yield server
+
+
+@pytest.fixture(scope="session")
+def redis_behind_one_address(tmp_path_factory):
+    with RedisBehindOneAddress(tmp_path_factory.mktemp("one-address")) as group:
+        yield group
+
+
+@pytest.fixture(scope="session")
+def redis_sentinel(tmp_path_factory):
+    with RedisSentinel(tmp_path_factory.mktemp("sentinel")) as group:
+        yield group
+
+
+@pytest.fixture(scope="session")
+def redis_cluster(tmp_path_factory):
+    with RedisCluster(tmp_path_factory.mktemp("cluster")) as group:
+        yield group
+
+
+@pytest.fixture(params=["redis_behind_one_address", "redis_sentinel", "redis_cluster"])
+def redis_group(request):
+    """Runs the test on each kind of replicated Redis. It may fail over, and must leave it whole."""
+    return request.getfixturevalue(request.param)
 
 
 @pytest.fixture

@@ -19,6 +19,7 @@ _SECRETS = (
     "kafka_password",
     "kafka_key_password",
     "redis_password",
+    "redis_sentinel_password",
     "schema_registry_password",
 )
 _RANGES: dict[str, tuple[float, float]] = {
@@ -52,7 +53,7 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     kafka: str = "127.0.0.1:9092"
     """Bootstrap servers, separated by commas."""
     redis: str = "redis://127.0.0.1:6379/0"
-    """`redis://`, `rediss://` for TLS, or `unix://`."""
+    """`redis://`, `redis+sentinel://`, `redis+cluster://` or `unix://`. `rediss` means TLS."""
     prefix: str = "trust"
     """Starts the name of every topic, consumer group and Redis key."""
 
@@ -94,6 +95,8 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
 
     redis_password: str | None = None
     """An alternative to a password in the URL."""
+    redis_sentinel_username: str | None = None
+    redis_sentinel_password: str | None = None
     redis_ca_file: str | None = None
     redis_cert_file: str | None = None
     redis_key_file: str | None = None
@@ -141,8 +144,11 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
         for what, name in named:
             if not _NAME.fullmatch(name):
                 raise ValueError(f"{what} must match {_NAME.pattern}, not {name!r}")
-        if not self.redis.startswith(("redis://", "rediss://", "unix://")):
-            raise ValueError("redis must be a URL that starts with redis://, rediss:// or unix://")
+        if not re.match(r"(rediss?(\+sentinel|\+cluster)?|unix)://", self.redis):
+            raise ValueError(
+                "redis must be a URL that starts with redis://, rediss:// or unix://, "
+                "or with redis+sentinel:// or redis+cluster:// (rediss+ for TLS)"
+            )
         if self.heartbeat_interval * 2 > self.session_timeout:
             raise ValueError("heartbeat_interval must be at most half of session_timeout")
         if self.kafka_security_protocol.startswith("SASL") and not (

@@ -27,6 +27,7 @@ from truststream.embedded.process import LOOPBACK, claim_port
 from truststream.kafka import admin
 from truststream.kafka.connections import kafka_arguments
 from truststream.settings import Settings
+from truststream.store.topology import primaries
 
 COMMUNITY = "default"
 PATIENCE = 1800.0
@@ -98,15 +99,19 @@ def rig(given: Settings) -> Iterator[Rig]:
             with Producer(settings=settings) as producer:
                 yield Rig(settings, producer, reader)
         finally:
-            _clean(settings, reader)
+            _clean(settings)
 
 
-def _clean(settings: Settings, reader: Reader) -> None:
-    cursor = None
-    while cursor != 0:
-        cursor, keys = reader.redis.scan(cursor or 0, f"{settings.prefix}:*", 10_000)
-        if keys:
-            reader.redis.unlink(*keys)
+def _clean(settings: Settings) -> None:
+    with primaries(settings) as servers:
+        for server in servers.values():
+            cursor = None
+            while cursor != 0:
+                cursor, keys = server.scan(cursor or 0, f"{settings.prefix}:*", 10_000)
+                pipeline = server.pipeline(transaction=False)
+                for key in keys:  # A Cluster takes no keys of two slots in one command.
+                    pipeline.unlink(key)
+                pipeline.execute()
     with contextlib.closing(KafkaAdminClient(**kafka_arguments(settings))) as client:
         client.delete_topics(
             [t for t in client.list_topics() if t.startswith(f"{settings.prefix}.")]

@@ -11,7 +11,7 @@ import redis.asyncio as redis_py
 
 from truststream.client.arguments import client_settings
 from truststream.client.feed import AsyncFeed, Cursor, Entry
-from truststream.client.key_reader import Steps
+from truststream.client.key_reader import Queue, Steps
 from truststream.client.queries import CommunityView, Queries
 from truststream.client.redis_runner import AsyncRunner
 from truststream.settings import Settings
@@ -82,12 +82,17 @@ class AsyncReader(CommunityView):
     drops = _feed(Queries.drops)
     case_log = _feed(Queries.case_log)
 
+    async def read(self, queue: Queue) -> list[Any]:
+        """The answers to the reads of this community's keys that `queue` adds to a pipeline."""
+        return await self._runner.run(self._queries.read(queue))
+
     @property
     def redis(self) -> redis_py.Redis:
-        return self._runner.client
+        """As `Reader.redis`. Before the first read, it blocks to ask the Sentinels or Cluster."""
+        return self._runner.client_for(self.keys.status)
 
     async def close(self) -> None:
-        await self.redis.aclose()
+        await self._runner.close()
 
     async def __aenter__(self) -> Self:
         return self

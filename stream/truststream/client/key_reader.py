@@ -17,6 +17,7 @@ import redis
 from truststream.errors import Unreachable, UserError
 from truststream.settings import Settings
 from truststream.store.keys import SCHEMA, Keys, communities_key
+from truststream.store.topology import LoginRefused
 
 log = logging.getLogger("truststream.client.reader")
 
@@ -31,6 +32,8 @@ Queue: TypeAlias = Callable[[Any], object]
 class RoundTrip(NamedTuple):
     """Its answer is a list with each command's reply, or its error."""
 
+    key: str
+    """Any key in the slot that the commands read."""
     queue: Queue
     atomic: bool = False
     blocks: bool = False
@@ -53,6 +56,8 @@ def plain_errors(settings: Settings) -> Iterator[None]:
     """Raise `Unreachable` in place of redis-py's errors."""
     try:
         yield
+    except LoginRefused as error:
+        raise Unreachable(f"cannot use Redis at {settings.redis_address}: {error}") from None
     except redis.AuthenticationError:
         problem = f"Redis at {settings.redis_address} refused the user name or password"
         raise Unreachable(problem) from None
@@ -82,7 +87,7 @@ class KeyReader:
             pipeline.hget(self.keys.status, "schema")
             queue(pipeline)
 
-        schema, *answers = results = yield RoundTrip(with_schema, atomic, blocks)
+        schema, *answers = results = yield RoundTrip(self.keys.status, with_schema, atomic, blocks)
         # A later schema may have changed a key's type, so its number is looked at first.
         if isinstance(schema, str) and not (schema.isdecimal() and int(schema) <= SCHEMA):
             raise NewerSchema(
@@ -96,7 +101,7 @@ class KeyReader:
 
     def communities(self) -> Steps[list[str]]:
         key = communities_key(self.settings.prefix)
-        (names,) = results = yield RoundTrip(lambda pipeline: pipeline.smembers(key))
+        (names,) = results = yield RoundTrip(key, lambda pipeline: pipeline.smembers(key))
         self._raise_errors(results)
         return sorted(map(str, names))
 

@@ -6,13 +6,13 @@ run to their end. The commands and the HTTP API read through it too.
 
 import functools
 from collections.abc import Callable
-from typing import Concatenate, ParamSpec, Self, TypeVar
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
 import redis as redis_py
 
 from truststream.client.arguments import client_settings
 from truststream.client.feed import Cursor, Entry, Feed, MissedEntries
-from truststream.client.key_reader import NewerSchema, Steps
+from truststream.client.key_reader import NewerSchema, Queue, Steps
 from truststream.client.queries import CommunityView, Queries
 from truststream.client.records import (
     Case,
@@ -104,12 +104,17 @@ class Reader(CommunityView):
     drops = _feed(Queries.drops)
     case_log = _feed(Queries.case_log)
 
+    def read(self, queue: Queue) -> list[Any]:
+        """The answers to the reads of this community's keys that `queue` adds to a pipeline."""
+        return self._runner.run(self._queries.read(queue))
+
     @property
     def redis(self) -> redis_py.Redis:
-        return self._runner.client
+        """A client of the primary that holds this community now. Ask again after a failover."""
+        return self._runner.client_for(self.keys.status)
 
     def close(self) -> None:
-        self.redis.close()
+        self._runner.close()
 
     def __enter__(self) -> Self:
         return self

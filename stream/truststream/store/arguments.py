@@ -10,7 +10,7 @@ from truststream.settings import Settings
 
 
 def redis_arguments(settings: Settings) -> dict[str, Any]:
-    """For `Redis.from_url(settings.redis, **arguments)`, blocking or asyncio."""
+    """For `Redis.from_url(url, **arguments)`, blocking or asyncio."""
     arguments: dict[str, Any] = {
         "socket_timeout": settings.redis_timeout,
         "socket_connect_timeout": settings.redis_timeout,
@@ -22,8 +22,9 @@ def redis_arguments(settings: Settings) -> dict[str, Any]:
         "ssl_certfile": settings.redis_cert_file,
         "ssl_keyfile": settings.redis_key_file,
     }
-    if settings.redis.startswith("rediss://"):
+    if settings.redis.startswith("rediss"):
         arguments.update({name: path for name, path in files.items() if path})
     elif any(files.values()):
-        raise UserError("Redis has TLS files set, so its URL must start with rediss://")
+        scheme = "".join(settings.redis.partition("://")[0].partition("+")[1:])
+        raise UserError(f"Redis has TLS files set, so its URL must start with rediss{scheme}://")
     return arguments

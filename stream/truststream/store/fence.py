@@ -68,7 +68,9 @@ class Fence:
         """
         keys, sequence = self.keys, self._sequence
         self._sequence += 1
-        reply = await self.redis.run(script, keys.fence, keys.base, self._writer, sequence, packed)
+        # With only some of its keys at hand, a script would stop halfway.
+        declared = keys.fence, keys.unwritten
+        reply = await self.redis.run(script, declared, keys.base, self._writer, sequence, packed)
         if reply is None or reply is False:
             raise FenceLost
         return reply

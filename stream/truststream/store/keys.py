@@ -40,6 +40,8 @@ class Keys:
         """A sorted set of `<score>:<user>` by the time of their last drop."""
         self.fence = f"{self.base}fence"
         """A hash that says which owner may write, and how far it got."""
+        self.unwritten = f"{self.base}unwritten"
+        """Never exists. A Cluster refuses a script that declares it while the slot is moving."""
 
     def user(self, user: str) -> str:
         """A hash of the user's scores and `window`."""

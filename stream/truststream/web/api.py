@@ -9,7 +9,6 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import msgspec
-import redis
 from aiohttp import web
 
 from trustcore.wire import Rejected
@@ -127,8 +126,6 @@ class Api:
             raise Refusal(400, f"bad parameter: {error}") from None
         except UserError as error:
             raise Refusal(503, str(error)) from None
-        except redis.RedisError as error:
-            raise Refusal(503, f"Redis could not answer: {type(error).__name__}") from None
         finally:
             self._waiting -= 1
 

@@ -151,7 +151,7 @@ class Search(CommunityLookup, kw_only=True):
     limit: Limit = 10
 
     def read(self, reader: Reader, status: Status) -> Matches:
-        users, complete = find_users(reader.redis, reader.keys.rank("trust"), self.text)
+        users, complete = find_users(reader, self.text)
         found = reader.get_many([self.text, *users[: self.limit]]).values()
         scores = list(filter(None, found))[: self.limit]
         return Matches(scores, complete and len(users) <= self.limit)

@@ -5,7 +5,8 @@ It blocks, and only reads Redis.
 """
 
 from collections import Counter
-from typing import Annotated, Any, Literal
+from operator import methodcaller
+from typing import Annotated, Literal
 
 import msgspec
 from msgspec import Meta
@@ -93,12 +94,10 @@ class Cases(CommunityLookup, kw_only=True):
         reader, status = self.open(reader)
         users, counts = self._matching(reader)
         page = users[self.offset : self.offset + self.limit]
-        hashes = reader.redis.pipeline(transaction=False)
-        for user in page:
-            hashes.hgetall(reader.keys.case(user))
+        hashes = reader.read(lambda it: [it.hgetall(reader.keys.case(user)) for user in page])
         scores, limits = reader.get_many(page), settings.community(self.community).risk
         rows = []
-        for user, fields in zip(page, hashes.execute(), strict=True):
+        for user, fields in zip(page, hashes, strict=True):
             # A window may have closed the case since it was listed.
             if fields and (score := scores[user]):
                 case = msgspec.convert(fields | {"user": user}, Case, strict=False)
@@ -120,8 +119,8 @@ class Cases(CommunityLookup, kw_only=True):
         first, total, text = 0, 1, self.text.lower()
         while first < total:
             last = first + SLICE - 1
-            answer: Any = reader.redis.eval(_FILTER, 1, reader.keys.cases, first, last, *filters)
-            total, kinds, found = answer
+            script = methodcaller("eval", _FILTER, 1, reader.keys.cases, first, last, *filters)
+            ((total, kinds, found),) = reader.read(script)
             counts.update(msgspec.json.decode(kinds))
             users |= dict.fromkeys(user for user in found if text in user.lower())
             first += SLICE

@@ -3,20 +3,23 @@
 The search endpoint in `lookups` calls it. It blocks, and only reads.
 """
 
-import redis
+from operator import methodcaller
+
+from truststream.client.reader import Reader
 
 SCAN_STEP = 5_000
 MAX_STEPS = 50
 MAX_MATCHES = 2_000
 
 
-def find_users(client: redis.Redis, ranking: str, text: str) -> tuple[list[str], bool]:
+def find_users(reader: Reader, text: str) -> tuple[list[str], bool]:
     """The ids that hold `text` in any case, closest first, and whether the scan saw every id."""
     wanted, pattern = text.lower(), _glob(text)
     matches: set[str] = set()
-    cursor = 0
+    ranking, cursor = reader.keys.rank("trust"), 0
     for _ in range(MAX_STEPS):
-        cursor, members = client.zscan(ranking, cursor, match=pattern, count=SCAN_STEP)
+        scan = methodcaller("zscan", ranking, cursor, match=pattern, count=SCAN_STEP)
+        ((cursor, members),) = reader.read(scan)
         matches.update(str(user) for user, _ in members if wanted in str(user).lower())
         if cursor == 0 or len(matches) >= MAX_MATCHES:
             break

@@ -120,7 +120,7 @@ class Worker:
 
     async def _ping(self) -> None:
         try:
-            await self._redis.call("PING")
+            await self._redis.ping()
         except StoreError as error:
             kind = UserError if isinstance(error.__cause__, AuthenticationError) else Unreachable
             raise kind(f"Cannot use Redis at {self._settings.redis_address}: {error}") from None

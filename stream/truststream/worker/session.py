@@ -100,7 +100,7 @@ class Session:
     async def _poll_redis(self) -> None:
         while True:
             try:
-                await self._context.redis.call("PING")
+                await self._context.redis.ping()
                 self.redis_problem = None
             except StoreError as error:
                 address = self._context.settings.redis_address
