@@ -31,16 +31,21 @@ def read_journal(kafka: str, prefix: str) -> list[bytes]:
 
 
 def write_journal(kafka: str, prefix: str, records: list[bytes]) -> None:
-    topic = f"{prefix}.journal"
     admin = KafkaAdminClient(bootstrap_servers=kafka)
+    try:
+        admin.create_topics({f"{prefix}.journal": {"num_partitions": 1, "replication_factor": 1}})
+    finally:
+        admin.close()
+    append(kafka, prefix, records)
+
+
+def append(kafka: str, prefix: str, records: list[bytes], partition: int = 0) -> None:
     producer = KafkaProducer(bootstrap_servers=kafka, acks="all")
     try:
-        admin.create_topics({topic: {"num_partitions": 1, "replication_factor": 1}})
         for record in records:
-            producer.send(topic, record, partition=0).get(30)
+            producer.send(f"{prefix}.journal", record, partition=partition).get(30)
     finally:
         producer.close()
-        admin.close()
 
 
 def purge_journal(kafka: str, prefix: str) -> None:

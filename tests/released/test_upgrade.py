@@ -6,10 +6,11 @@ import pytest
 
 from tests.released import stored, story
 from tests.released.record import load
-from tests.support.owners import batch
+from tests.support.owners import batch, dump
 from tests.support.plain_client import PlainClient
 from tests.support.servers import Worker, wait_until
-from trustcore.events import rating, seed
+from trustcore.events import rating
+from truststream.topics import journal_partition
 
 pytestmark = pytest.mark.slow
 
@@ -101,19 +102,75 @@ def test_todays_worker_carries_on_where_the_release_stopped(
         assert "Traceback" not in new.log()
 
 
-def test_the_releases_worker_halts_at_an_edit_rather_than_count_it_twice(
+def test_a_rolling_upgrade_loses_nothing_whichever_version_meets_an_event(
     release, kafka, redis_server, prefix, tmp_path
 ):
-    edit = rating("ann", "bob", 1, review_id="1")
-    stored.write_journal(kafka.address, prefix, [batch([seed("ann")]), batch([edit], 1)])
-    servers = kafka.address, redis_server.url
-    old = Worker(tmp_path, *servers, prefix=prefix, config=story.CONFIG, launcher=release.launcher)
-    old.start(wait=False)
-    try:
-        wait_until(lambda: "at offset 1, a journal record has format 2" in old.log(), what=old.tail)
-        assert not redis_server.client().keys(f"{prefix}:*:user:*")
-    finally:
-        old.kill()
+    config = f"""
+        checkpoint_url = "{tmp_path / "shared"}"
+        journal_partitions = 2
+        input_partitions = 2
+    """
+
+    def worker(name, **more):
+        servers = kafka.address, redis_server.url
+        return Worker(tmp_path / name, *servers, prefix=prefix, config=config, **more)
+
+    shops = [PlainClient(kafka.address, redis_server, prefix, name) for name in ("a", "d")]
+    assert {journal_partition(shop.community, 2) for shop in shops} == {0, 1}
+    store = redis_server.client()
+
+    def owned_by(one) -> list[PlainClient]:
+        return [shop for shop in shops if store.hget(shop.key("status"), "owner") == one.url]
+
+    def trade(*events):
+        for shop in shops:
+            shop.send("admin", events or [rate("ann", "bob", 1)])
+
+    with worker("old", launcher=release.launcher) as old:
+        trade(*SHOP)
+        with worker("new") as new:
+            (moved,) = wait_until(lambda: owned_by(new), 120)
+            trade()
+            assert store.exists(moved.key("case:eve"))
+
+            # A new worker fails. The old one takes over, and erases users whose risk it ignores.
+            assert new.stop() == 0
+            trade({"type": "erase", "user": "eve"}, {"type": "erase", "user": "star"})
+            new.start()
+            assert wait_until(lambda: owned_by(new), 120) == [moved]
+            trade()
+            wait_until(new.ready, 60, what=new.tail)
+            left = str([it for it in dump(store, prefix).items() if moved.key("") in it[0]])
+            assert "eve'" not in left
+            assert "star'" not in left
+
+            # An app sends an edit too early, and the new intake journals it for the old owner.
+            (stuck,) = owned_by(old)
+            edits = [rating("ann", "dee", value, review_id="1") for value in (1, -1)]
+            record = batch(edits, community=stuck.community, partitions=2)
+            stored.append(kafka.address, prefix, [record], journal_partition(stuck.community, 2))
+            stuck.produce("admin", [json.dumps(rate("ann", "bob", 1, stuck.community)).encode()])
+            wait_until(lambda: "a journal record has format 2" in old.log(), 60, what=old.tail)
+            assert not old.ready()
+            assert store.hget(stuck.key("status"), "events") == str(stuck.sent)
+
+            assert old.stop() == 0
+            stuck.sent += 3
+            trade()
+            assert owned_by(new) == shops
+            received = [
+                store.hget(shop.key(f"user:{user}"), "ratings_received")
+                for shop, user in [(moved, "bob"), (stuck, "bob"), (stuck, "dee")]
+            ]
+            assert received == ["4", "5", "1"]
+            assert float(store.hget(stuck.key("user:dee"), "trust")) < 0
+            assert new.stop() == 0
+            assert "Traceback" not in new.log() + old.log()
+
+
+def rate(source, target, value, community=None):
+    event = {"type": "rating", "source": source, "target": target, "value": value}
+    return event | ({"community": community} if community else {})
 
 
 def test_an_app_on_the_releases_clients_works_with_todays_worker(

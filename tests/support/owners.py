@@ -38,12 +38,14 @@ def sample(name: str, **labels: str) -> float:
     return metrics.REGISTRY.get_sample_value(f"truststream_{name}", labels) or 0.0
 
 
-def batch(events, first: int = 0, community: str = "default", topic_id: str = "id") -> bytes:
+def batch(
+    events, first: int = 0, community: str = "default", topic_id: str = "id", partitions: int = 1
+) -> bytes:
     """A journal record of events that have just reached Kafka. Those with no time happen now."""
     now = time.time()
     timed = [msgspec.structs.replace(event, time=event.time or now) for event in events]
     run = journal.Run(community, list(range(first, first + len(timed))), timed)
-    return journal.encode(journal.Batch(1, "trust.admin", topic_id, 0, now, now, [run]))
+    return journal.encode(journal.Batch(partitions, "trust.admin", topic_id, 0, now, now, [run]))
 
 
 def dump(client, prefix: str) -> dict:

@@ -26,9 +26,9 @@ def communities(reader: CheckpointReader, settings: Settings) -> Iterator[tuple[
 
 
 def check_single_ratings(reader: CheckpointReader) -> None:
-    """For when the journal is whole, and so a better source than a file of version 1."""
+    """A file of version 1 is a last resort, for an owner whose journal was cut."""
     if reader.version == 1:
-        raise Unusable("version", "its version 1 lacks the single ratings, which the journal has")
+        raise Unusable("version", "its version 1 lacks the single ratings")
 
 
 def check_journal(header: Header, journal_id: str, partition: int, end: int) -> None:

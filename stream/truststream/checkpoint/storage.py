@@ -49,6 +49,7 @@ class CheckpointStorage:
         except (ImportError, ValueError) as error:
             raise UserError(f"cannot use checkpoint_url {without_secrets(url)}: {error}") from None
         self._folder = f"{root.rstrip('/')}/{settings.prefix}/{partition}"
+        self.partition = partition
         self._kept = settings.checkpoints_kept
         self.address = f"{without_secrets(url).rstrip('/')}/{settings.prefix}/{partition}"
 

@@ -37,7 +37,7 @@ _PANELS = {
         "rings",
     ),
     "Send events": ("send", "seed", "verdict", "retract", "erase", "sample", "dead-letters"),
-    "Operate": ("cut-journal",),
+    "Operate": ("doctor", "backup", "restore", "cut-journal"),
     "Work without servers": ("score", "spam", "evaluate", "bench"),
 }
 

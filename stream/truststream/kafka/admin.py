@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import Any, Self
 
-from kafka import KafkaAdminClient, KafkaConsumer, TopicPartition, errors
+from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, TopicPartition, errors
 from kafka.admin import ConfigResource
 
 from truststream.errors import Unreachable, UserError
@@ -179,6 +179,15 @@ class Cluster:
         if not self.offsets([key], EARLIEST)[key] <= offset < self.offsets([key], LATEST)[key]:
             return None
         return next(iter(list(self._read(key, offset, offset + 1))), None)
+
+    def append(self, partition: Any, value: bytes) -> int:
+        """Write one record, and return its offset."""
+        topic, number = partition
+        with (
+            kafka_errors(self.settings),
+            contextlib.closing(KafkaProducer(**self._arguments, acks="all")) as producer,
+        ):
+            return int(producer.send(topic, value, partition=number).get(self._timeout).offset)
 
     def delete_records(self, partition: Any, before: int) -> None:
         with kafka_errors(self.settings):

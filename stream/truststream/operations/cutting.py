@@ -5,19 +5,11 @@ Neither needs to own the partition: no owner starts from before the oldest check
 """
 
 import time
-from collections import deque
 from typing import NamedTuple
 
-from truststream.checkpoint import restoring
-from truststream.checkpoint.format import Unusable
 from truststream.checkpoint.storage import CheckpointFile, CheckpointStorage
-from truststream.errors import Unreachable, UserError
-from truststream.kafka.admin import EARLIEST, LATEST, Cluster
-from truststream.settings import Settings
-
-
-class Refused(Unreachable):
-    """The checkpoints could not stand in for the records, so none is deleted."""
+from truststream.kafka.admin import EARLIEST, Cluster
+from truststream.operations.verifying import Refused, checkpoints, need_shared_checkpoints, verify
 
 
 class Cut(NamedTuple):
@@ -32,14 +24,6 @@ class Cut(NamedTuple):
     @property
     def records(self) -> int:
         return self.stop - self.start
-
-
-def need_shared_checkpoints(settings: Settings) -> None:
-    if not settings.checkpoints_are_shared:
-        raise UserError(
-            "cutting the journal needs the checkpoint_url that the workers share, on lasting"
-            " storage: the checkpoints become the only copy of what is cut"
-        )
 
 
 def plan(cluster: Cluster, partition: int, keep: float, tries: int = 3) -> Cut:
@@ -59,15 +43,11 @@ def plan(cluster: Cluster, partition: int, keep: float, tries: int = 3) -> Cut:
     if not oldest or stop <= start:
         return Cut(partition, start, start)
     try:
-        verify(cluster, partition, oldest)
-    except Unusable as error:
-        raise Refused(f"{storage.address}/{oldest.name} cannot stand in, as {error}") from None
-    except UserError:
-        raise
-    except Exception as error:
+        verify(cluster, storage, oldest)
+    except Refused:
         if tries > 1 and _oldest(storage) != oldest:
             return plan(cluster, partition, keep, tries - 1)  # Its owner has just replaced it.
-        raise Refused(f"cannot read {storage.address}/{oldest.name}: {error!r}") from None
+        raise
     return Cut(partition, start, stop, oldest.name)
 
 
@@ -84,27 +64,5 @@ def make(cluster: Cluster, cut: Cut) -> None:
     cluster.delete_records((cluster.topics.journal, cut.partition), cut.stop)
 
 
-def verify(cluster: Cluster, partition: int, entry: CheckpointFile) -> None:
-    """Restore a checkpoint as an owner would, and keep nothing.
-
-    Raises `Unusable`, what the storage raises, or `UserError` if Kafka fails.
-    """
-    settings, topic = cluster.settings, cluster.topics.journal
-    key = (topic, partition)
-    start, end = (cluster.offsets([key], at)[key] for at in (EARLIEST, LATEST))
-    with CheckpointStorage(settings, partition).open(entry) as reader:
-        header = reader.header
-        restoring.check_single_ratings(reader)
-        if header.position != entry.position:
-            raise Unusable("damaged", f"it reaches offset {header.position}, whatever its name")
-        restoring.check_journal(header, cluster.describe([topic])[topic].id, partition, end)
-        if header.position > start and (last := cluster.record(key, header.position - 1)):
-            restoring.check_last_record(header, last.value or b"")
-        deque(restoring.communities(reader, settings), maxlen=0)
-
-
 def _oldest(storage: CheckpointStorage) -> CheckpointFile | None:
-    try:
-        return min((entry for entry in storage.entries() if entry.complete), default=None)
-    except Exception as error:
-        raise Refused(f"cannot list the checkpoints in {storage.address}: {error!r}") from None
+    return min(checkpoints(storage), default=None)

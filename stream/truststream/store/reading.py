@@ -17,6 +17,7 @@ from truststream.store.fence import Fence, fenced
 from truststream.store.writing import CHUNK
 
 _READ = fenced("read")
+_STRAYS = fenced("read_strays")
 _MARKERS = fenced("read_markers")
 _STREAM = fenced("read_stream")
 _CASE_USERS = fenced("cases", "read_case_users")
@@ -41,7 +42,15 @@ async def users(
         if names:
             yield names, np.array(text.split(), np.float64).reshape(len(names), len(fields))
         if len(names) < CHUNK:
-            return
+            break
+    # The release 069f672 leaves a user whom it erases in the ranks that it does not know.
+    for rank in checked:
+        for first in itertools.count(0, CHUNK):
+            page = await fence.run(_STRAYS, rank=rank, first=first, last=first + CHUNK - 1)
+            if page == 0:
+                break
+            if page:
+                yield [name.decode() for name in page], np.full((len(page), len(fields)), np.nan)
 
 
 async def markers(fence: Fence) -> AsyncIterator[list[tuple[str, str, float]]]:

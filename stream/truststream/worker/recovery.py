@@ -79,24 +79,40 @@ class Recovery:
         if state is None:
             header = Header(journal=journal.layout.journal_id, partition=partition)
             state = PartitionState(self._context.settings, header)
-        if state.position < beginning:
-            for entry in entries:
-                error = self.unusable.get(entry.name)
-                if error and error.reason == "settings" and entry.position >= beginning:
-                    raise Halted(
-                        f"the journal starts at offset {beginning}, so the state cannot be rebuilt,"
-                        f" and its checkpoint does not fit: {error}. Put the old settings back"
-                    )
+        self._check_nothing_is_lost(entries, state.position, beginning)
+        if state.position == 0 < end:
+            log.info("Partition %d is rebuilt from %d journal records", partition, end)
+        return state
+
+    def _check_nothing_is_lost(
+        self, entries: list[CheckpointFile], position: int, beginning: int
+    ) -> None:
+        """`position` is that of the best state, and `beginning` the journal's first offset."""
+        refused = {
+            error.reason: error
+            for entry in entries
+            if entry.position >= beginning and (error := self.unusable.get(entry.name))
+        }
+        if position < beginning and "settings" in refused:
+            raise Halted(
+                f"the journal starts at offset {beginning}, so the state cannot be rebuilt, and its"
+                f" checkpoint does not fit: {refused['settings']}. Put the old settings back"
+            )
+        if position < beginning:
             raise Halted(
                 f"the journal starts at offset {beginning}, but the best checkpoint reaches only"
-                f" {state.position}, so scores would miss events. Put a checkpoint of offset"
+                f" {position}, so scores would miss events. Put a checkpoint of offset"
                 f" {beginning} or later in {self._storage.address}, and keep the settings it was"
                 " written with. If there is none, start over under a new prefix and send the"
                 " events again"
             )
-        if state.position == 0 < end:
-            log.info("Partition %d is rebuilt from %d journal records", partition, end)
-        return state
+        cuts = self._context.settings.journal_retention is not None
+        if cuts and position == 0 and "journal" in refused:
+            raise Halted(
+                f"the checkpoints in {self._storage.address} come from another journal, and may be"
+                " the only copy of what was cut from it. Restore from them as docs/deployment.md"
+                " says, or move them away to start from nothing"
+            )
 
     async def _entries(self) -> list[CheckpointFile]:
         try:

@@ -19,6 +19,7 @@ from tests.truststream_tests.worker.test_recovery import (
 from trustcore.events import erase, vote
 from truststream.kafka import admin
 from truststream.operations import cutting
+from truststream.operations.verifying import Refused
 from truststream.settings import Settings
 
 
@@ -119,7 +120,7 @@ async def test_nothing_is_cut_behind_a_checkpoint_that_an_owner_could_not_use(sh
     with admin.Cluster(rig.settings, 30) as kafka:
         planned = cutting.plan(kafka, 0, 0)
         shutil.rmtree(rig.folder)
-        with pytest.raises(cutting.Refused, match="no longer reach offset 2"):
+        with pytest.raises(Refused, match="no longer reach offset 2"):
             cutting.make(kafka, planned)
     assert await rig.journal.beginning(0) == 0
 

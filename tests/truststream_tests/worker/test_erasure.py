@@ -36,6 +36,16 @@ def traces(rig) -> set[str]:
     return {place for place, text in places.items() if USER in text}
 
 
+async def test_a_user_whom_the_release_left_in_the_rank_of_risk_is_removed(rig):
+    owner = await rig.start()
+    await rig.publish(seed("ann"), vote("ann", "bob", 1))
+    await rig.stop(owner)
+    rig.redis.zadd(rig.keys.rank("risk"), {"Zelda": 0.5})
+    rig.redis.zrem(rig.keys.rank("risk"), "bob")  # So the sizes agree at first.
+    await rig.start()
+    await until(lambda: set(rig.redis.zrange(rig.keys.rank("risk"), 0, -1)) == {"ann", "bob"})
+
+
 async def test_an_erased_user_leaves_redis_metrics_and_checkpoints_and_others_drops_stay(rig):
     await a_user_with_traces_everywhere(rig)
     others = [key for key, drop in rig.redis.xrange(rig.keys.drops) if drop["user"] != USER]

@@ -117,6 +117,18 @@ async def test_a_changed_setting_after_a_cut_halts_names_it_and_keeps_the_checkp
     await restart_into_empty_redis(rig)
 
 
+async def test_with_retention_a_new_journal_does_not_replace_the_old_ones_checkpoints(rig):
+    await two_checkpoints(rig)
+    rewrite_header(rig, journal="the lost one")
+    files = rig.checkpoints()
+    rig.configure(checkpoint_url=str(rig.folder.parents[1]), journal_retention=3600)
+    owner = rig.launch()
+    await until(lambda: owner.phase == "halted")
+    assert "Restore from them" in owner.problem
+    await rig.stop(owner)
+    assert rig.checkpoints() == files
+
+
 async def test_an_unreadable_journal_record_halts_and_is_never_skipped(rig):
     owner = await rig.start()
     await rig.publish(seed("ann"))

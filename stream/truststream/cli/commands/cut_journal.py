@@ -52,9 +52,10 @@ def cut_journal(
     """
     from truststream.kafka.admin import Cluster
     from truststream.operations import cutting
+    from truststream.operations.verifying import Refused, need_shared_checkpoints
 
     settings = options.get_settings(kafka=kafka, prefix=prefix)
-    cutting.need_shared_checkpoints(settings)
+    need_shared_checkpoints(settings)
     if not (dry_run or yes or output.can_ask()):
         raise UserError(f"add --yes to cut, or --dry-run to see what would go. {_PRICE}")
     if keep is None:
@@ -70,7 +71,7 @@ def cut_journal(
             try:
                 with output.progress(f"Verifying the checkpoint of partition {partition}"):
                     cuts.append(cutting.plan(cluster, partition, keep))
-            except cutting.Refused as error:
+            except Refused as error:
                 refusals.append(f"partition {partition} is not cut: {error}")
         total = sum(cut.records for cut in cuts)
         question = f"{_PRICE} Delete {total:,} records?"
