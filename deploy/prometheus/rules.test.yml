@@ -1,6 +1,7 @@
 # Run with: promtool test rules deploy/prometheus/rules.test.yml
 rule_files: [rules.yml]
 evaluation_interval: 30s
+group_eval_order: [truststream-counts, truststream-cases, truststream-drops, truststream-health]
 
 tests:
   - name: new complaints page, and a burst is a notice
@@ -263,7 +264,7 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical, team: operators, instance: w}
             exp_annotations:
-              summary: Worker w found an input topic recreated or cut short
+              summary: Worker w found an input topic recreated, cut short or compacted
               runbook: docs/runbook.md#truststreaminputlost
       - eval_time: 15m
         alertname: TruststreamPartitionHalted
@@ -290,3 +291,80 @@ tests:
               summary: The input topic reviews does not exist
               runbook: docs/runbook.md#truststreaminputmissing
       - {eval_time: 21m, alertname: TruststreamInputMissing, exp_alerts: []}
+
+  - name: what a worker counted before its first scrape alerts, and so does the same count after a restart
+    interval: 1m
+    input_series:
+      - {series: 'process_start_time_seconds{job="truststream",instance="w"}', values: _x5 290x79 5000x10}
+      - {series: 'truststream_input_gaps_total{instance="w"}', values: _x5 1x90}
+      - {series: 'truststream_rejected_events_total{instance="w",reason="bad_json"}', values: _x5 4x90}
+      - {series: 'truststream_drops_total{instance="w",community="shop",score="trust"}', values: _x5 60x90}
+      - {series: 'truststream_cascade_drops_total{instance="w",community="shop"}', values: _x5 5x90}
+    alert_rule_test:
+      - eval_time: 7m
+        alertname: TruststreamInputLost
+        exp_alerts: &input-lost
+          - exp_labels: {severity: critical, team: operators, instance: w}
+            exp_annotations:
+              summary: Worker w found an input topic recreated, cut short or compacted
+              runbook: docs/runbook.md#truststreaminputlost
+      - eval_time: 7m
+        alertname: TruststreamDeadLetters
+        exp_alerts:
+          - exp_labels: {severity: warning, team: operators, reason: bad_json}
+            exp_annotations:
+              summary: "About 4 record(s) rejected in 10 minutes: bad_json"
+              runbook: docs/runbook.md#truststreamdeadletters
+      - eval_time: 7m
+        alertname: TrustDropSurge
+        exp_alerts:
+          - exp_labels: {severity: critical, team: moderators, instance: w, community: shop}
+            exp_annotations:
+              summary: About 55 separate drops in shop in 5 minutes
+              link: http://w/?community=shop
+              runbook: docs/runbook.md#trustdropsurge
+      - {eval_time: 20m, alertname: TruststreamDeadLetters, exp_alerts: []}
+      - {eval_time: 20m, alertname: TrustDropSurge, exp_alerts: []}
+      - {eval_time: 80m, alertname: TruststreamInputLost, exp_alerts: []}
+      - {eval_time: 88m, alertname: TruststreamInputLost, exp_alerts: *input-lost}
+
+  - name: a community's first window counts, and old counts that a new Prometheus meets do not
+    interval: 1m
+    input_series:
+      - {series: 'up{job="truststream",instance="w"}', values: 1x40}
+      - {series: 'truststream_cases_opened_total{instance="w",community="old",kind="complaints"}', values: 500x40}
+      - {series: 'truststream_cases_opened_total{instance="w",community="new",kind="complaints"}', values: _x20 150x20}
+    alert_rule_test:
+      - {eval_time: 5m, alertname: TrustCaseSurge, exp_alerts: []}
+      - eval_time: 22m
+        alertname: TrustCaseSurge
+        exp_alerts:
+          - exp_labels: {severity: page, team: moderators, instance: w, community: new}
+            exp_annotations:
+              summary: About 150 case(s) of complaints in new in 15 minutes, and not all may have an alert of their own
+              link: http://w/?community=new
+              runbook: docs/runbook.md#trustcasesurge
+      - {eval_time: 38m, alertname: TrustCaseSurge, exp_alerts: []}
+
+  - name: a gap that came while Prometheus was down alerts when it is back
+    interval: 1m
+    input_series:
+      - {series: 'truststream_input_gaps_total{instance="w"}', values: 0x5 _x90 1x70}
+    alert_rule_test:
+      - {eval_time: 100m, alertname: TruststreamInputLost, exp_alerts: *input-lost}
+      - {eval_time: 160m, alertname: TruststreamInputLost, exp_alerts: []}
+
+  - name: a topic that will lose events alerts once for all workers
+    interval: 1m
+    input_series:
+      - {series: 'truststream_topic_unsafe{instance="a",topic="trust.journal",check="expires"}', values: 1 1 stale}
+      - {series: 'truststream_topic_unsafe{instance="b",topic="trust.journal",check="expires"}', values: 1 1 stale}
+    alert_rule_test:
+      - eval_time: 1m
+        alertname: TruststreamTopicUnsafe
+        exp_alerts:
+          - exp_labels: {severity: critical, team: operators, topic: trust.journal, check: expires}
+            exp_annotations:
+              summary: "The topic trust.journal will lose events: it expires them"
+              runbook: docs/runbook.md#truststreamtopicunsafe
+      - {eval_time: 3m, alertname: TruststreamTopicUnsafe, exp_alerts: []}

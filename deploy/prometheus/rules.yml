@@ -2,6 +2,41 @@
 # A user id is quoted in text and escaped in links, since users choose their own ids.
 # Moderators are paged for `page`. Below it come `critical`, `warning` and `notice`.
 groups:
+  # increase() misses what a counter had reached at its first scrape. So these take the whole count
+  # of a worker that started within the period, or of a series that appeared within it.
+  - name: truststream-counts
+    rules:
+      - record: truststream:uptime_seconds
+        expr: time() - process_start_time_seconds{job="truststream"}
+
+      - record: truststream:cases_opened:increase15m
+        expr: >
+          (truststream_cases_opened_total and on (instance) truststream:uptime_seconds < 900)
+          or (truststream_cases_opened_total unless truststream_cases_opened_total offset 15m
+            and on (instance) up{job="truststream"} offset 15m == 1)
+          or increase(truststream_cases_opened_total[15m])
+
+      - record: truststream:drops:increase5m
+        expr: >
+          (truststream_drops_total and on (instance) truststream:uptime_seconds < 300)
+          or (truststream_drops_total unless truststream_drops_total offset 5m
+            and on (instance) up{job="truststream"} offset 5m == 1)
+          or increase(truststream_drops_total[5m])
+
+      - record: truststream:cascade_drops:increase5m
+        expr: >
+          (truststream_cascade_drops_total and on (instance) truststream:uptime_seconds < 300)
+          or (truststream_cascade_drops_total unless truststream_cascade_drops_total offset 5m
+            and on (instance) up{job="truststream"} offset 5m == 1)
+          or increase(truststream_cascade_drops_total[5m])
+
+      - record: truststream:rejected_events:increase10m
+        expr: >
+          (truststream_rejected_events_total and on (instance) truststream:uptime_seconds < 600)
+          or (truststream_rejected_events_total unless truststream_rejected_events_total offset 10m
+            and on (instance) up{job="truststream"} offset 10m == 1)
+          or increase(truststream_rejected_events_total[10m])
+
   - name: truststream-cases
     rules:
       - alert: TrustCase
@@ -30,10 +65,10 @@ groups:
       - alert: TrustCaseSurge
         expr: >
           sum by (community, instance, page) (
-            increase(truststream_cases_opened_total{kind="complaints"}[15m])
+            truststream:cases_opened:increase15m{kind="complaints"}
           ) > 0
           and on (instance) sum by (instance) (
-            increase(truststream_cases_opened_total{kind="complaints"}[15m])
+            truststream:cases_opened:increase15m{kind="complaints"}
           ) > 100
         labels: {severity: page, team: moderators}
         annotations:
@@ -99,8 +134,8 @@ groups:
       # Drops that came from upstream are left out: they are one incident, not a surge.
       - alert: TrustDropSurge
         expr: >
-          sum by (community, instance, page) (increase(truststream_drops_total[5m]))
-          - sum by (community, instance, page) (increase(truststream_cascade_drops_total[5m]))
+          sum by (community, instance, page) (truststream:drops:increase5m)
+          - sum by (community, instance, page) (truststream:cascade_drops:increase5m)
           > 50
         labels: {severity: critical, team: moderators}
         annotations:
@@ -153,7 +188,7 @@ groups:
           runbook: docs/runbook.md#truststreamredisfailing
 
       - alert: TruststreamDeadLetters
-        expr: sum by (reason) (increase(truststream_rejected_events_total[10m])) > 0
+        expr: sum by (reason) (truststream:rejected_events:increase10m) > 0
         labels: {severity: warning, team: operators}
         annotations:
           summary: >-
@@ -161,12 +196,26 @@ groups:
             {{ $labels.reason }}
           runbook: docs/runbook.md#truststreamdeadletters
 
+      # A worker finds a gap as it starts, before its first scrape. The last line is for a gap that
+      # came while Prometheus was down.
       - alert: TruststreamInputLost
-        expr: increase(truststream_input_gaps_total[1h]) > 0
+        expr: >
+          increase(truststream_input_gaps_total[1h]) > 0
+          or (truststream_input_gaps_total > 0 and on (instance) truststream:uptime_seconds < 3600)
+          or truststream_input_gaps_total > last_over_time(truststream_input_gaps_total[1d] offset 1h)
         labels: {severity: critical, team: operators}
         annotations:
-          summary: Worker {{ $labels.instance }} found an input topic recreated or cut short
+          summary: Worker {{ $labels.instance }} found an input topic recreated, cut short or compacted
           runbook: docs/runbook.md#truststreaminputlost
+
+      - alert: TruststreamTopicUnsafe
+        expr: max by (topic, check) (truststream_topic_unsafe) == 1
+        labels: {severity: critical, team: operators}
+        annotations:
+          summary: >-
+            The topic {{ $labels.topic }} will lose events:
+            it {{ if eq $labels.check "compacted" }}is compacted{{ else }}expires them{{ end }}
+          runbook: docs/runbook.md#truststreamtopicunsafe
 
       - alert: TruststreamInputMissing
         expr: max by (topic) (truststream_input_missing) == 1

@@ -45,7 +45,8 @@ def batch(
     now = time.time()
     timed = [msgspec.structs.replace(event, time=event.time or now) for event in events]
     run = journal.Run(community, list(range(first, first + len(timed))), timed)
-    return journal.encode(journal.Batch(partitions, "trust.admin", topic_id, 0, now, now, [run]))
+    sent = journal.Batch(partitions, "trust.admin", topic_id, 0, now, now, [run], now)
+    return journal.encode(sent)
 
 
 def dump(client, prefix: str) -> dict:

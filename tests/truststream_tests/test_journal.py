@@ -110,3 +110,15 @@ def test_packed_records_fit_and_a_watermark_hides_none_of_their_events(shapes, m
         seen += [int(event.source) for run in batch.after(watermark) for event in run.events]
         watermark = batch.last_offset
     assert sorted(seen) == list(range(len(shapes)))
+
+
+@pytest.mark.parametrize("communities", [("market", "market"), ("market", "forum")])
+def test_events_of_one_input_record_are_packed_together_or_left_out_together(communities):
+    wide = events.vote("a" * 200, "b" * 200, 1.0)
+    runs = {"market": Run("market", [1], MARKET[:1]), "forum": Run("forum", [], [])}
+    for name in communities:
+        runs[name].offsets.append(2)
+        runs[name].events.append(wide)
+    batch = msgspec.structs.replace(BATCH, runs=[run for run in runs.values() if run.offsets])
+    first, left_out = journal.pack(batch, 600)
+    assert (journal.decode(first).last_offset, left_out) == (1, 2)

@@ -68,7 +68,7 @@ def test_every_fetch_response_has_its_fields_where_we_read_them():
             }
             fields = [sample.get(name, 9) for name in names]
             found = aiokafka_internals.partition_data(fields, request.API_VERSION)
-            assert found == (7, b"x", [(1, 2)]), request
+            assert found == (7, b"x", [(1, 2)], 9), request
 
 
 async def test_a_consumer_hands_over_the_error_of_its_group(settings):

@@ -5,6 +5,7 @@ is thin: `parts` holds the state, `fold` changes it, and `snapshots` copies it o
 """
 
 import importlib
+import math
 from collections.abc import Iterable, Sequence
 from typing import Self
 
@@ -55,12 +56,15 @@ class Community:
 
     # Folding and solving
 
-    def apply(self, events: Sequence[Event]) -> Applied:
+    def apply(self, events: Sequence[Event], arrived: float = math.inf) -> Applied:
         """Fold events in order. An integer id stands for its decimal text.
+
+        No event moves the clock past `arrived`, so a sender's fast clock ages nobody's records.
 
         Raises `Rejected`, a ValueError, and folds nothing if an event has a value out of range, a
         time that is not finite, no user, or the same user at both ends.
         """
+        self.parts.admission.arrive(arrived)
         applied = fold(self.parts, events)
         if applied.counts:
             self._unsolved = self._unpublished = True

@@ -35,7 +35,7 @@ _ANY_CONTENT, _ERASURE = 0, 1
 """In place of a recent event's content: none was kept, or it was an erasure."""
 _LEDGER = record(
     clock="f8", cycle="f8", kinds="i8", max_ids="i8", max_users="i8", max_edges="i8",
-    ids="i8", users="i8", next_user="i8", edges="i8",
+    arrived="f8", ids="i8", users="i8", next_user="i8", edges="i8",
 )  # fmt: skip
 
 
@@ -120,7 +120,8 @@ def _place_edge(
     batch: Batch, event: int, ledger: Any, at: _Indexes, cycle_closed: bool, out: Admitted
 ) -> int:
     """Find or make the rows of an event between two users. All but a retraction move the clock."""
-    source, target, time = out.source[event], out.target[event], batch.time[event]
+    source, target = out.source[event], out.target[event]
+    time = min(batch.time[event], ledger.arrived)
     pairs = at.opinions
     if batch.type[event] == _INTERACTION:
         pairs, source = at.contacts, source * ledger.kinds + batch.kind[event]
@@ -241,7 +242,7 @@ class Admission:
         self._max_ids = settings.recent_ids
         self._ledgers = np.zeros(1, _LEDGER)
         ledger = self._ledger = self._ledgers[0]
-        ledger["clock"] = -np.inf
+        ledger["clock"], ledger["arrived"] = -np.inf, np.inf
         ledger["cycle"] = settings.social.cycle if settings.social.enabled else 0
         ledger["kinds"] = len(settings.reputation.kinds)
         ledger["max_ids"] = settings.recent_ids
@@ -255,6 +256,10 @@ class Admission:
     @property
     def edges(self) -> int:
         return int(self._ledger["edges"])
+
+    def arrive(self, time: float) -> None:
+        """The events that follow move the clock no further than `time`."""
+        self._ledger["arrived"] = time
 
     def prepare(self, batch: Batch, labels: Texts) -> Admitted:
         """Make room for a batch, and return the columns that `admit` fills."""

@@ -25,6 +25,7 @@ Reason = Literal[
     "needs_registry",
     "bad_schema",
     "bad_encoding",
+    "unreadable",
 ]
 REASONS: tuple[str, ...] = get_args(Reason)
 

@@ -10,6 +10,7 @@ import xxhash
 
 from trustcore.community import Community
 from truststream.checkpoint.format import CheckpointReader, Header, Unusable
+from truststream.kafka.topics import ids_differ
 from truststream.settings import Settings
 
 
@@ -32,7 +33,7 @@ def check_single_ratings(reader: CheckpointReader) -> None:
 
 
 def check_journal(header: Header, journal_id: str, partition: int, end: int) -> None:
-    if (header.journal, header.partition) != (journal_id, partition):
+    if ids_differ(header.journal, journal_id) or header.partition != partition:
         raise Unusable("journal", "it comes from another journal")
     if header.position > end:
         raise Unusable("ahead", f"it is ahead of the journal, which ends at offset {end}")

@@ -10,7 +10,7 @@ import re
 import secrets
 from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import fsspec
 from fsspec.implementations.local import LocalFileSystem
@@ -82,9 +82,8 @@ class CheckpointStorage:
         stem = f"{header.position:020}-e{header.erasures}-c{claim}-{secrets.token_hex(4)}"
         partial = f"{self._folder}/{stem}.partial"
         local = isinstance(self._fs, LocalFileSystem)
-        self._fs.makedirs(self._folder, exist_ok=True)
         try:
-            with self._fs.open(partial, "wb") as file:
+            with self._create(partial) as file:
                 format.write(file, header, snapshots)
             if local:
                 _sync(partial)
@@ -98,6 +97,15 @@ class CheckpointStorage:
         if local:
             _sync(self._folder)
         return CheckpointFile(header.position, header.erasures, claim, f"{stem}.checkpoint")
+
+    def _create(self, path: str) -> Any:
+        """Make the folder only if it is missed. An object store needs none, and on S3 `makedirs`
+        would look at the bucket or create it, which rights to a prefix do not allow."""
+        try:
+            return self._fs.open(path, "wb")
+        except OSError:
+            self._fs.makedirs(self._folder, exist_ok=True)
+            return self._fs.open(path, "wb")
 
     def prune(self, saved: CheckpointFile, unusable: Collection[str] = ()) -> None:
         """Keep `saved` and the newest before it that hold no user erased since.

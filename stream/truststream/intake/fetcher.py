@@ -14,7 +14,7 @@ from typing import Any
 
 from aiokafka import TopicPartition, errors
 
-from truststream.intake.records import Chunk, offset_after, read_chunks
+from truststream.intake.records import Chunk, missing_offsets, offset_after, read_chunks
 from truststream.kafka.aiokafka_internals import (
     AIOKafkaClient,
     FetchRequest,
@@ -40,13 +40,17 @@ class Fetched:
     """Where the partition stands once these records are done."""
     read: Callable[[int], Iterator[Chunk]]
     """The records from an offset on."""
+    held_back: int = 0
+    """How many records follow `end`, behind the start of an open transaction."""
+    missing: int = 0
+    """How many offsets before `next_offset` have no record. Compaction leaves such holes."""
 
 
 class Fetcher:
     """Keeps one request open to each leader, so an idle broker never holds up a busy one."""
 
     def __init__(self, client: AIOKafkaClient) -> None:
-        never_create_topics(client)
+        never_create_topics()
         pace_empty_fetches(client)
         self._client = client
         self._requests: dict[int, asyncio.Task[list[Fetched]]] = {}
@@ -134,6 +138,10 @@ class Fetcher:
 
 
 def _fetched(partition: TopicPartition, start: int, fields: list[Any], response: Any) -> Fetched:
-    end, batches, aborted = partition_data(fields, response.API_VERSION)
-    read = functools.partial(read_chunks, batches, aborted=aborted)
-    return Fetched(partition, start, end, offset_after(batches, start), read)
+    end, batches, aborted, high_watermark = partition_data(fields, response.API_VERSION)
+    return Fetched(
+        *(partition, start, end, offset_after(batches, start)),
+        read=functools.partial(read_chunks, batches, aborted=aborted),
+        held_back=max(0, high_watermark - max(start, end)),
+        missing=missing_offsets(batches, start),
+    )

@@ -22,7 +22,7 @@ class Record(NamedTuple):
 
 
 def parse_leniently(batch: Any, body: bytes) -> Iterator[Record]:
-    """`body` is what follows the header of `batch`."""
+    """`body` is what follows the header of `batch`. Raises at a record that is malformed."""
     data = DECOMPRESS[batch.compression_type](body) if batch.compression_type else body
     stream = io.BytesIO(data)
     while stream.tell() < len(data):
@@ -30,6 +30,8 @@ def parse_leniently(batch: Any, body: bytes) -> Iterator[Record]:
         stream.read(1)  # The attributes, which are unused.
         timestamp = batch.first_timestamp + _varint(stream)
         offset = batch.base_offset + _varint(stream)
+        if not batch.base_offset <= offset < batch.next_offset:
+            raise ValueError("a record's offset is outside its batch")
         key, value = _bytes(stream), _bytes(stream)
         headers = [
             ((_bytes(stream) or b"").decode(errors="replace"), _bytes(stream))
@@ -42,7 +44,11 @@ def parse_leniently(batch: Any, body: bytes) -> Iterator[Record]:
 
 def _bytes(stream: io.BytesIO) -> bytes | None:
     length = _varint(stream)
-    return None if length < 0 else stream.read(length)
+    if length < 0:
+        return None
+    if len(data := stream.read(length)) < length:
+        raise ValueError("a record is cut short")
+    return data
 
 
 def _varint(stream: io.BytesIO) -> int:

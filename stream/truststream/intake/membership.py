@@ -14,7 +14,7 @@ from aiokafka import AIOKafkaConsumer, ConsumerRebalanceListener, TopicPartition
 from truststream import metrics
 from truststream.intake.positions import Position, recreated, resume
 from truststream.kafka.admin import EARLIEST, LATEST, Cluster
-from truststream.kafka.aiokafka_internals import never_create_topics, raise_group_error
+from truststream.kafka.aiokafka_internals import raise_group_error
 from truststream.kafka.connections import kafka_arguments
 from truststream.kafka.topics import Layout
 
@@ -50,7 +50,6 @@ class Membership(ConsumerRebalanceListener):  # type: ignore[misc]
             session_timeout_ms=int(settings.session_timeout * 1000),
             heartbeat_interval_ms=int(settings.heartbeat_interval * 1000),
         )
-        never_create_topics(self._consumer)
 
     async def join(self, topics: list[str]) -> None:
         self._consumer.subscribe(topics, listener=self)
@@ -110,14 +109,14 @@ class Membership(ConsumerRebalanceListener):  # type: ignore[misc]
         starts, ends = cluster.offsets(partitions, EARLIEST), cluster.offsets(partitions, LATEST)
         ours = [commits[key] for key in partitions if key in commits]
         for topic in sorted(recreated(ours, self._layout) - {cluster.topics.dead_letters}):
-            _report(
+            report_gap(
                 f"{topic} was recreated, so the input topics are read again from their start"
                 if topic == journal
                 else f"{topic} was recreated: unread records in it are lost, and new ones count"
             )
         for topic in self._layout.missing:
             if any(topic in position.ids for position in ours):
-                _report(f"{topic} was deleted: unread records in it are lost")
+                report_gap(f"{topic} was deleted: unread records in it are lost")
         positions = {}
         for key in partitions:
 
@@ -146,10 +145,11 @@ class Membership(ConsumerRebalanceListener):  # type: ignore[misc]
                         f"has lost its first {starts[key]} records, and no commit shows them read"
                     )
             if problem:
-                _report(f"{key.topic} partition {key.partition} {problem}")
+                report_gap(f"{key.topic} partition {key.partition} {problem}")
         return positions
 
 
-def _report(problem: str) -> None:
+def report_gap(problem: str) -> None:
+    """Input was lost, or may have been."""
     metrics.INPUT_GAPS.inc()
     log.error("%s", problem)

@@ -13,10 +13,11 @@ from typing import Any
 
 from trustcore import wire
 from trustcore.wire.framing import SchemaId
+from trustcore.wire.rejected import shown
 from trustcore.wire.topic import headers_of
 from truststream.dead_letters.letter import DeadLetter
 from truststream.intake.fetcher import Fetched
-from truststream.intake.records import MAX_EXPANDED_BYTES, Chunk
+from truststream.intake.records import Chunk
 from truststream.kafka import journal
 from truststream.kafka.topics import Layout, journal_partition
 from truststream.registry import Registry, topic_decoders
@@ -84,7 +85,7 @@ class _Load:
     def add(self, chunk: Chunk, decoder: wire.BatchDecoder) -> list[Any]:
         """Returns the records that were left, from the first whose schema is needed."""
         packed, waiting = self._packed, []
-        decoded = decoder.decode_many(chunk.records, self._now, self._decoded)
+        decoded = self._decode(chunk.records, decoder)
         if decoded.stopped_at is not None:
             waiting = [it for it in chunk.records if it.offset >= decoded.stopped_at]
             chunk = chunk.before(decoded.stopped_at)
@@ -98,11 +99,32 @@ class _Load:
             by_offset = {record.offset: record for record in chunk.records}
             packed.dead_letters += [self._letter(by_offset[n], why) for n, why in decoded.rejected]
             decoded.rejected.clear()
-        packed.dead_letters += [self._letter(batch, _EXPANDS_TOO_FAR) for batch in chunk.oversized]
+        packed.dead_letters += [self._letter(batch, batch.why) for batch in chunk.unreadable]
         packed.next_offset = chunk.next_offset
         packed.records += len(chunk.records)
         packed.skipped = decoded.skipped
         return waiting
+
+    def _decode(self, records: list[Any], decoder: wire.BatchDecoder) -> wire.Decoded:
+        """A record that breaks the decoder is refused, since it would break it on every try."""
+        decoded = self._decoded
+        rejected, skipped = len(decoded.rejected), decoded.skipped
+        try:
+            decoder.decode_many(records, self._now, decoded)
+        except Exception as error:
+            del decoded.rejected[rejected:]
+            decoded.skipped = skipped
+            for offsets, events in decoded.communities.values():
+                while offsets and offsets[-1] >= records[0].offset:
+                    del offsets[-1], events[-1]
+            if len(records) == 1:
+                why = f"decoding it raised {type(error).__name__}: {shown(str(error))}"
+                decoded.rejected.append((records[0].offset, wire.Rejected("unreadable", why)))
+            else:
+                for record in records:
+                    if self._decode([record], decoder).stopped_at is not None:
+                        break
+        return decoded
 
     def finish(self, layout: Layout) -> PackResult:
         packed, (topic, partition) = self._packed, self._fetched.partition
@@ -112,14 +134,16 @@ class _Load:
             if writer := self._writers.pop(community, None):
                 writer.add(events)
                 run = writer.run(community, offsets)
-            runs[journal_partition(community, layout.partitions)].append(run)
+            if offsets:
+                runs[journal_partition(community, layout.partitions)].append(run)
 
         first, packed.newest = min(self._stamps, default=-1), max(self._stamps, default=-1)
         oldest, newest = (ms / 1000 if ms >= 0 else self._now for ms in (first, packed.newest))
         too_large = set()
         for number, its_runs in runs.items():
             batch = journal.Batch(
-                layout.partitions, topic, self._topic_id, partition, oldest, newest, its_runs
+                *(layout.partitions, topic, self._topic_id, partition, oldest, newest, its_runs),
+                arrived=self._now,
             )
             for record in journal.pack(batch, layout.journal_bytes):
                 if isinstance(record, bytes):
@@ -149,8 +173,4 @@ class _Load:
 
 _TOO_LARGE_FOR_JOURNAL = wire.Rejected(
     "too_large", "the event does not fit the journal's max.message.bytes"
-)
-_EXPANDS_TOO_FAR = wire.Rejected(
-    "too_large",
-    f"the value is a whole compressed batch, which expands past {MAX_EXPANDED_BYTES} bytes",
 )

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable
 
 import msgspec
 
-from truststream.kafka.topics import Layout
+from truststream.kafka.topics import Layout, ids_differ
 
 _IDS_BYTES = 3500
 """A broker refuses a note of more than 4,096 bytes, by default."""
@@ -24,7 +24,10 @@ class Position(msgspec.Struct, kw_only=True):
     ids: dict[str, str] = {}
     """The id of every topic at the time, as far as they fit."""
     origin: str = ""
-    """The topic's id. On a broker without ids, `offset@timestamp` of the first record."""
+    """The topic's id. On a broker without ids, `offset@timestamp` of the first record.
+
+    It stays when the broker gains ids, since the owners know what they have folded by it.
+    """
     epoch: int = 0
     """How often the log has been found shorter than what was read from it."""
     newest: int = 0
@@ -52,7 +55,7 @@ def recreated(positions: Iterable[Position], layout: Layout) -> set[str]:
         topic
         for position in positions
         for topic, identity in position.ids.items()
-        if topic in layout.topics and layout.topics[topic].id != identity
+        if topic in layout.topics and ids_differ(layout.topics[topic].id, identity)
     }
 
 
@@ -92,10 +95,11 @@ def resume(
     replace = msgspec.structs.replace
     if reached and committed and reached.topic_id != committed.topic_id:
         reached = None  # Another worker has dealt with a change since.
-    if committed and not ids[topic] and committed.origin.startswith(f"{start}@"):
+    by_id = committed and committed.ids.get(topic) and ids[topic]
+    if committed and not by_id and committed.origin.startswith(f"{start}@"):
         first = first_record()
         if committed.origin != first:
-            return replace(fresh, origin=first), "was recreated, and is read from its start"
+            return replace(fresh, origin=first or fresh.origin), "was recreated, and is read from its start"
     furthest = reached if reached and reached.offset > end else committed
     if furthest and furthest.offset > end:
         later = first_after(furthest.newest) if furthest.newest else -1
@@ -106,7 +110,10 @@ def resume(
         )
     if committed is None:
         return fresh, ""
-    position = replace(committed, ids=ids, origin=committed.origin or fresh.origin)
+    origin = committed.origin
+    if not origin and committed.ids.get(topic) == "":
+        origin = first_record()  # A worker that saw no id may have journaled under this one.
+    position = replace(committed, ids=ids, origin=origin or fresh.origin)
     if position.offset < start:
         return replace(position, offset=start), (
             f"lost {start - position.offset} records before they were read"

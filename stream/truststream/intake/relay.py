@@ -26,7 +26,7 @@ from truststream import metrics
 from truststream.dead_letters.writer import DeadLetterWriter, producer_arguments
 from truststream.intake.fetcher import Fetched, Fetcher
 from truststream.intake.lag import IntakeLag
-from truststream.intake.membership import Membership, Positions
+from truststream.intake.membership import Membership, Positions, report_gap
 from truststream.intake.packing import Packer
 from truststream.intake.schemas import SchemaLoader
 from truststream.kafka.admin import Cluster
@@ -83,7 +83,7 @@ class Relay:
                 await self._group.join(self._inputs)
             await self._loop(stopping)
         finally:
-            self._lag.ready = False
+            self._lag.stop()
             self._schemas.cancel()
             await self._fetcher.cancel()
             await _closing(self._group.commit)
@@ -109,14 +109,13 @@ class Relay:
                 if group.settled and not was_settled:
                     await self._fetcher.cancel()
                     self._schemas.cancel()
-                    self._lag.start()
-                fetched = await self._fetcher.fetch(
-                    {
-                        key: position.offset
-                        for key, position in group.positions.items()
-                        if group.settled and not self._schemas.holds_up(key)
-                    }
-                )
+                    self._lag.start(group.positions)
+                wanted = {
+                    key: position.offset
+                    for key, position in group.positions.items()
+                    if group.settled and not self._schemas.holds_up(key)
+                }
+                fetched = await self._fetcher.fetch(wanted)
                 began = time.monotonic()
                 if group.settled:
                     settled = began
@@ -124,8 +123,7 @@ class Relay:
                     raise TimeoutError("its consumer group did not finish rebalancing")
                 due = began - checked >= _CHECK_INTERVAL
                 fresh = [one for one in fetched if one.end > one.start]
-                for one in fresh:
-                    self._lag.waiting(one.partition, one.end - one.start, time.time())
+                self._lag.note_fetch(wanted, fetched)
                 if due:
                     await self._check_topics([*self._layout.topics, *self._layout.missing])
                 elif fresh:
@@ -152,6 +150,12 @@ class Relay:
         position = self._group.positions[key]
         if not position.origin:
             position.origin = await asyncio.to_thread(self._cluster.first_record, key)
+        if fetched.missing and key.topic in self._cluster.topics.inputs:
+            report_gap(
+                f"{key.topic} partition {key.partition} lost {fetched.missing} records to"
+                f" compaction before they were read (offsets {fetched.start} to"
+                f" {fetched.next_offset - 1}). Set cleanup.policy=delete"
+            )
         for packed in self._packer.pack(fetched, position.topic_id, time.time):
             async with asyncio.timeout(_TIMEOUT), asyncio.TaskGroup() as tasks:
                 for number, records in packed.journal.items():

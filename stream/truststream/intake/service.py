@@ -41,6 +41,7 @@ class Intake(mode.Service):  # type: ignore[misc]
         self._lag = IntakeLag()
         self._reached: Positions = {}
         self._schemas = SchemaLoader(settings)
+        self._failure = ""
 
     @property
     def ready(self) -> bool:
@@ -50,12 +51,19 @@ class Intake(mode.Service):  # type: ignore[misc]
     @property
     def problem(self) -> str | None:
         """Why some input does not flow, for the readiness check."""
-        return self._schemas.problem if self.ready else "intake is not reading yet"
+        if not self.ready:
+            return "intake is not reading yet" + (f": {self._failure}" if self._failure else "")
+        return self._schemas.problem or self._lag.problem
 
     @property
     def lag_seconds(self) -> float:
         """How long the oldest input that is not in the journal has waited."""
         return self._lag.seconds
+
+    @property
+    def backlog_seconds(self) -> float:
+        """The same, of the input that can be read now. Working faster helps only with that."""
+        return self._lag.backlog_seconds
 
     async def on_start(self) -> None:
         self._stopping = asyncio.Event()
@@ -80,7 +88,7 @@ class Intake(mode.Service):  # type: ignore[misc]
                 ) as relay:
                     await relay.run(self._stopping)
             except Exception as error:
-                _log_failure(error)
+                self._failure = _log_failure(error)
                 metrics.INTAKE_RESTARTS.inc()
                 lasted = asyncio.get_running_loop().time() - began
                 pause = _FIRST_PAUSE if lasted > 30 else min(2 * pause, _LONGEST_PAUSE)
@@ -88,11 +96,14 @@ class Intake(mode.Service):  # type: ignore[misc]
                     await asyncio.wait_for(self._stopping.wait(), pause)
 
 
-def _log_failure(error: BaseException) -> None:
+def _log_failure(error: BaseException) -> str:
+    """Returns the cause, in one line."""
     while isinstance(error, BaseExceptionGroup):
         error = error.exceptions[0]
+    cause = " ".join(str(error).split()) or type(error).__name__
     log.warning(
         "Intake starts again from its commit: %s",
-        str(error) or type(error).__name__,
+        cause,
         exc_info=None if isinstance(error, _EXPECTED) else error,
     )
+    return cause

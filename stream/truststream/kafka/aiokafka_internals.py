@@ -54,6 +54,8 @@ class PartitionData(NamedTuple):
     batches: bytes
     aborted: list[tuple[int, int]]
     """The producer id and first offset of each aborted transaction."""
+    high_watermark: int
+    """Past `end` while a transaction is open."""
 
 
 def partition_data(fields: list[Any], version: int) -> PartitionData:
@@ -61,7 +63,7 @@ def partition_data(fields: list[Any], version: int) -> PartitionData:
     high_watermark, last_stable, batches = fields[0], fields[1], fields[-1]
     aborted = fields[-3 if version >= 11 else -2]
     end = last_stable if last_stable >= 0 else high_watermark
-    return PartitionData(end, batches or b"", aborted or [])
+    return PartitionData(end, batches or b"", aborted or [], high_watermark)
 
 
 def raise_group_error(consumer: Any) -> None:
@@ -69,28 +71,20 @@ def raise_group_error(consumer: Any) -> None:
     consumer._coordinator.check_errors()
 
 
-def never_create_topics(client_or_consumer: Any) -> None:
-    """Keep aiokafka's requests for metadata from creating the topics that they ask about.
+@functools.cache
+def never_create_topics() -> None:
+    """Keep every aiokafka client of this process, Faust's too, from creating topics by accident.
 
-    They do on a broker with `auto.create.topics.enable`, so an app's topic would come back with
-    the broker's defaults as soon as the app deleted it.
+    On a broker with `auto.create.topics.enable`, a request for a topic's metadata creates it. So a
+    deleted journal, or an app's topic, would be back at once with the broker's defaults.
     """
-    client = getattr(client_or_consumer, "_client", client_or_consumer)
-    get_conn = client._get_conn
+    build = MetadataRequest.build
 
-    async def guarded(*arguments: Any, **options: Any) -> Any:
-        connection = await get_conn(*arguments, **options)
-        if connection is not None and "send" not in vars(connection):
-            connection.send = functools.partial(_send_without_creating, connection.send)
-        return connection
-
-    client._get_conn = guarded
-
-
-def _send_without_creating(send: Any, request: Any, *arguments: Any, **options: Any) -> Any:
-    if isinstance(request, MetadataRequest):
+    def build_without_creating(request: Any, *arguments: Any) -> Any:
         request._allow_auto_topic_creation = False
-    return send(request, *arguments, **options)
+        return build(request, *arguments)
+
+    MetadataRequest.build = build_without_creating
 
 
 def pace_empty_fetches(client: Any) -> None:

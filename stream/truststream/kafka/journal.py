@@ -7,6 +7,7 @@ Formats 1 and 2 have one layout. A record gets format 2 only if it holds a revie
 or a verdict. A worker that knows only format 1 then halts at it, and does not misread it.
 """
 
+import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -40,7 +41,7 @@ class Run(msgspec.Struct, array_like=True, gc=False):
         return Run(self.community, self.offsets[start:stop], self.events[start:stop])
 
 
-class Batch(msgspec.Struct, array_like=True, gc=False, tag=0):
+class Batch(msgspec.Struct, array_like=True, gc=False, tag=0, omit_defaults=True):
     """Everything that a stretch of one input partition holds for one journal partition.
 
     Runs are never empty, and their offsets interleave. So skip repeats in all the runs with
@@ -57,6 +58,11 @@ class Batch(msgspec.Struct, array_like=True, gc=False, tag=0):
     newest: float
     """The range of the input records' timestamps, in epoch seconds."""
     runs: list[Run]
+    arrived: float = math.inf
+    """When intake read the events, by its own clock. None moves a community's clock past it.
+
+    The release `069f672` wrote no such field, and ignores it.
+    """
 
     @property
     def source(self) -> str:
@@ -75,8 +81,8 @@ class Batch(msgspec.Struct, array_like=True, gc=False, tag=0):
         return [part for run in self.runs if (part := run.between(low, high)).offsets]
 
     def halves(self) -> tuple["Batch", "Batch"]:
-        """Cut in two by offset. Needs at least two events."""
-        offsets = sorted(offset for run in self.runs for offset in run.offsets)
+        """Cut in two by offset. Needs two offsets: events that share one must stay together."""
+        offsets = sorted({offset for run in self.runs for offset in run.offsets})
         middle = offsets[(len(offsets) - 1) // 2]
         return (
             msgspec.structs.replace(self, runs=self._between(-1, middle)),
@@ -186,12 +192,13 @@ class RunWriter:
 def pack(batch: Batch, max_bytes: int) -> Iterator[bytes | int]:
     """The batch as records of at most `max_bytes`, in the order they must be written.
 
-    An event too large for a record of its own is left out, and its input offset is yielded.
+    An input record whose events are too large for a journal record of their own is left out, and
+    its offset is yielded. Spread over two, the second would be skipped as a repeat.
     """
     raw = encode(batch)
     if len(raw) <= max_bytes:
         yield raw
-    elif len(batch.runs) == 1 and len(batch.runs[0].offsets) == 1:
+    elif min(run.offsets[0] for run in batch.runs) == batch.last_offset:
         yield batch.last_offset
     else:
         if any(isinstance(run, _RawRun) for run in batch.runs):

@@ -56,7 +56,7 @@ class Scorer:
             if not valid:
                 return
             community, publisher = self._community(prefix, name)
-            applied = community.apply([event for event, _ in valid])
+            applied = community.apply([event for event, _ in valid], arrived=now)
             self.refused += (Refused(reason, valid[at][1]) for at, reason in applied.refused)
             community.cases()  # Solves, and examines everyone.
             historical = all(event.time < now - HISTORY_AGE for event, _ in valid)

@@ -26,6 +26,7 @@ from truststream.checkpoint.storage import CheckpointStorage
 from truststream.errors import Unreachable, UserError
 from truststream.intake import Intake
 from truststream.kafka import admin
+from truststream.kafka.aiokafka_internals import never_create_topics
 from truststream.kafka.topics import Layout
 from truststream.settings import Settings
 from truststream.store.connection import RedisConnection, StoreError
@@ -151,7 +152,7 @@ class Worker:
                 journal,
                 self._drops,
                 self._cases,
-                lambda: intake.lag_seconds,
+                lambda: intake.backlog_seconds,
             )
             session = Session(context, intake)
             self._health.serving = session, intake
@@ -168,6 +169,7 @@ class Worker:
 
 def main(settings: Settings) -> None:
     logs.configure()
+    never_create_topics()
     # A batch makes many short-lived containers, and none of them is part of a cycle.
     gc.set_threshold(50_000, 20, 20)
     sys.setswitchinterval(0.001)

@@ -130,6 +130,7 @@ class Recovery:
                 if header.position > beginning:
                     last, *_ = await self._reader.read(header.position - 1, limit=1)
                     restoring.check_last_record(header, last.value)
+                header.journal = journal_id  # It may date from before the broker had ids.
         except Unusable as error:
             self._refuse(entry, error)
             return None

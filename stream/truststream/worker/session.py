@@ -116,8 +116,9 @@ class Session:
                 for partition in set(range(layout.partitions)) - self.owners.by_partition.keys():
                     await stale_checkpoints.delete(self._context, partition)
             with contextlib.suppress(UserError):
-                if await asyncio.to_thread(self._journal_id) != layout.journal_id:
-                    raise JournalChanged("it was deleted or recreated")
+                # In a rolling upgrade, some brokers give no id yet.
+                if await asyncio.to_thread(self._journal_id) not in (layout.journal_id, ""):
+                    raise JournalChanged("it was deleted or recreated, or got its first id")
 
     def _journal_id(self) -> str | None:
         topic = self._context.journal.topic

@@ -4,6 +4,7 @@ The `WindowLoop` folds records into it, the publishers read its communities, and
 copies it. It counts metrics, and does no I/O.
 """
 
+import math
 import time
 from bisect import bisect_right
 from collections import defaultdict
@@ -45,6 +46,16 @@ class _Part(NamedTuple):
     offset: int
     batch: Batch
     run: Run
+
+    @property
+    def clock_limit(self) -> float:
+        """Its arrival if an event is timed later. Otherwise none, so that parts can be joined."""
+        events = self.run.events
+        if isinstance(events, EventColumns):
+            latest = events.columns.time.max()
+        else:
+            latest = max(event.time for event in events)
+        return self.batch.arrived if latest > self.batch.arrived else math.inf
 
 
 class OwnedCommunity:
@@ -169,7 +180,7 @@ class PartitionState:
     def _apply(
         self, owned: OwnedCommunity, events: Sequence[Event], parts: list[_Part], replay: bool
     ) -> None:
-        applied = owned.community.apply(events)
+        applied = owned.community.apply(events, parts[-1].clock_limit)
         owned.dirty = True
         if erasures := applied.counts.get(EventType.ERASE):
             self.header.erasures += erasures
@@ -196,8 +207,10 @@ class PartitionState:
 
 
 def _groups(parts: list[_Part]) -> Iterator[tuple[Sequence[Event], list[_Part]]]:
-    """What to fold at once: runs that follow one another, and are all packed or all not."""
-    for packed, alike in groupby(parts, lambda part: isinstance(part.run.events, EventColumns)):
+    """What to fold at once: runs that follow one another, and are alike in packing and limit."""
+    for (packed, _), alike in groupby(
+        parts, lambda part: (isinstance(part.run.events, EventColumns), part.clock_limit)
+    ):
         group = list(alike)
         runs: list[Any] = [part.run.events for part in group]
         yield EventColumns.join(runs) if packed else list(chain.from_iterable(runs)), group

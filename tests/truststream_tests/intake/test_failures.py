@@ -13,6 +13,7 @@ from kafka import TopicPartition
 
 from tests.support.intake import Pipeline, vote, voters
 from tests.support.servers import Kafka, wait_until
+from truststream.intake import lag
 from truststream.dead_letters.writer import DeadLetterWriter
 from truststream.errors import Unreachable
 from truststream.intake import records
@@ -177,7 +178,10 @@ def test_a_broker_that_is_killed_and_returns_with_a_shorter_log_loses_no_new_eve
         assert gaps() and "was read up to 20" in caplog.text
 
 
-def test_replicated_topics_ride_out_the_loss_of_a_leader(tmp_path, gaps):
+def test_a_lost_leader_is_ridden_out_with_a_replica_and_reported_without(
+    tmp_path, gaps, monkeypatch
+):
+    monkeypatch.setattr(lag, "LEADER_PATIENCE", 3.0)
     one_cluster = ["--cluster-id", "MkU3OEVBNTcwNTJENDM2Qk"]
     first = Kafka(tmp_path / "first", format_args=one_cluster)
     second = Kafka(tmp_path / "second", format_args=one_cluster)
@@ -196,6 +200,8 @@ def test_replicated_topics_ride_out_the_loss_of_a_leader(tmp_path, gaps):
             second,
             Pipeline(first.address, "trust", replication=2, input_partitions=2) as pipeline,
             pipeline.intake(),
+            Pipeline(first.address, "lone", input_partitions=2) as lone,
+            lone.intake() as stalled,
         ):
 
             def send(start):
@@ -211,4 +217,6 @@ def test_replicated_topics_ride_out_the_loss_of_a_leader(tmp_path, gaps):
             send(50)
             wait_until(lambda: not pipeline.wait_for_commits(), ignore=(Unreachable,))
             assert [pipeline.sources(f"c{n}") for n in range(2)] == [voters(0, 100)] * 2
+            wait_until(lambda: "has no live leader" in (stalled.problem or ""))
+            assert stalled.lag_seconds > 3
     assert gaps() == 0

@@ -7,6 +7,7 @@ import pytest
 from aiokafka import TopicPartition
 from aiokafka.record.default_records import DefaultRecordBatchBuilder
 
+from trustcore.wire.topic import TopicDecoder
 from truststream.intake import records
 from truststream.intake.fetcher import Fetched
 from truststream.intake.packing import Packer
@@ -54,3 +55,18 @@ def test_every_record_of_a_large_fetch_is_written_once_before_the_position_passe
         position = packed.next_offset
     assert position == COUNT
     assert letters == {n: values[n] for n in ([300, 15_000] if journal_bytes == 600 else [300])}
+
+
+def test_a_record_that_breaks_the_decoder_is_a_dead_letter_and_its_neighbours_count(monkeypatch):
+    decode = TopicDecoder.decode
+    monkeypatch.setattr(
+        TopicDecoder, "decode", lambda *it: 1 / 0 if it[1].value == b"poison" else decode(*it)
+    )
+    values = [vote(number) for number in range(600)]
+    values[299], values[301] = b"bad", b"poison"
+    (packed,) = pack(values, 1_000_000)
+    letters = [(it.offset, it.reason) for it in packed.dead_letters]
+    assert letters == [(299, "bad_json"), (301, "unreadable")]
+    runs = journal.decode(*packed.journal[0]).runs
+    found = [(n, it.source) for run in runs for n, it in zip(run.offsets, run.events, strict=True)]
+    assert sorted(found) == [(n, str(n)) for n in range(600) if n not in (299, 301)]

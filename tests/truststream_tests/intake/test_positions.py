@@ -9,7 +9,7 @@ def at(offset, **fields):
     return Position(offset=offset, **{"ids": IDS, "origin": "v", "newest": 500, **fields})
 
 
-def resumed(committed, reached=None, start=0, end=10, later=-1):
+def resumed(committed, reached=None, start=0, end=10, later=-1, first=""):
     position, problem = resume(
         "votes",
         committed,
@@ -19,7 +19,7 @@ def resumed(committed, reached=None, start=0, end=10, later=-1):
         start=start,
         end=end,
         first_after=lambda _: later,
-        first_record=lambda: "",
+        first_record=lambda: first,
     )
     return position.offset, position.topic_id, bool(problem)
 
@@ -50,3 +50,9 @@ def test_a_log_cut_below_what_was_reached_gets_a_new_id_even_if_the_commit_is_ol
 
 def test_a_cut_that_another_worker_dealt_with_is_not_dealt_with_again():
     assert resumed(at(8, epoch=1), at(12)) == (8, "v+1", False)
+
+
+def test_events_journaled_before_a_first_commit_keep_their_name_when_ids_appear():
+    no_ids = at(0, ids={"votes": "", "journal": ""}, origin="")
+    assert resumed(no_ids, first="0@500") == (0, "0@500", False)
+    assert resumed(no_ids) == (0, "v", False)

@@ -3,6 +3,8 @@ import struct
 import pytest
 from aiokafka.errors import CorruptRecordException
 from aiokafka.record.default_records import DefaultRecordBatchBuilder, _DefaultRecordBatchBuilderPy
+from aiokafka.record.legacy_records import LegacyRecordBatchBuilder
+from aiokafka.record.util import calc_crc32c
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -55,7 +57,7 @@ def test_a_batch_that_expands_too_far_is_set_aside_whole(codec):
     bomb = batch(1, [bytes(records.MAX_EXPANDED_BYTES)], codec)
     (chunk,) = records.read_chunks(batch(0, [b"a"], codec) + bomb + batch(2, [b"b"]), 0, [])
     assert [record.offset for record in chunk.records] == [0, 2]
-    assert [(it.offset, it.value) for it in chunk.oversized] == [(1, bomb)]
+    assert [(it.offset, it.value) for it in chunk.unreadable] == [(1, bomb)]
 
 
 @pytest.mark.parametrize("codec", range(5), ids=["none", "gzip", "snappy", "lz4", "zstd"])
@@ -75,3 +77,28 @@ def test_a_header_name_that_is_not_utf_8_loses_no_record(codec):
         (5 + n, 1000 - n, b"key" if n % 2 else None, b"value %d" % n, ("ce_id", b"%d" % n))
         for n in range(2, count)
     ]
+
+
+@pytest.mark.parametrize("version", [0, 1])
+def test_a_message_from_before_kafka_0_11_is_set_aside(version):
+    builder = LegacyRecordBatchBuilder(version, 0, 1000)
+    builder.append(1, 1000, None, b"old")
+    data = batch(0, [b"a"]) + (old := bytes(builder.build())) + batch(2, [b"b"])
+    (chunk,) = records.read_chunks(data, 0, [])
+    assert [record.offset for record in chunk.records] == [0, 2]
+    assert [(it.offset, it.value) for it in chunk.unreadable] == [(1, old)]
+    assert (records.offset_after(data, 0), records.missing_offsets(data, 0)) == (3, 0)
+
+
+def test_a_malformed_batch_with_a_good_checksum_gives_what_it_can_and_is_set_aside():
+    cut = bytearray(batch(0, [b"a", b"b", b"c" * 50])[:-20])
+    cut[8:12] = (len(cut) - 12).to_bytes(4)
+    cut[17:21] = calc_crc32c(bytes(cut[21:])).to_bytes(4)
+    (chunk,) = records.read_chunks(bytes(cut) + batch(3, [b"d"]), 0, [])
+    assert [record.value for record in chunk.records] == [b"a", b"b", b"d"]
+    assert [(it.offset, it.value) for it in chunk.unreadable] == [(2, cut)]
+
+
+def test_holes_between_batches_are_counted_from_the_start_on():
+    data = batch(0, [b"a", b"b"]) + batch(5, [b"c"]) + batch(7, [b"d"])
+    assert [records.missing_offsets(data, start) for start in (0, 1, 3, 6, 7)] == [4, 4, 3, 1, 0]

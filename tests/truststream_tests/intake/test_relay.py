@@ -11,6 +11,7 @@ from kafka.admin import ConfigResource
 from tests.support.intake import Pipeline, vote, voters
 from trustcore import events
 from trustcore.settings import CommunitySettings
+from truststream.dead_letters.resend import open_letters
 from truststream.kafka.topics import journal_partition
 
 
@@ -131,3 +132,21 @@ def test_a_flood_of_bad_records_makes_a_few_log_lines(pipeline, caplog):
         pipeline.wait_for_commits()
     assert len(pipeline.letters()) == 3000
     assert len([line for line in caplog.records if line.name.startswith("truststream")]) <= 3
+
+
+class NotUtf8(str):
+    def encode(self, *_):
+        return b"\xff\xfe"
+
+
+def test_no_record_that_kafka_takes_stops_intake_or_the_listing_of_letters(pipeline):
+    pipeline.alter(pipeline.votes, {"message.timestamp.after.max.ms": str(2**63 - 1)})
+    odd = [(NotUtf8("ab"), b"\xff"), ("", b""), ("ce_id", b"\xff")]
+    pipeline.produce([vote(0), b"{"], headers=odd[:2])
+    pipeline.produce([vote(1)], headers=odd)
+    pipeline.produce([vote(2, time=1), vote(3)], timestamp_ms=2**63 - 1)
+    pipeline.produce([b"from another program"], "dead-letters", headers=odd)
+    pipeline.produce([vote(4)])
+    pipeline.drain()
+    assert pipeline.sources() == ["u0", "u2", "u4"]
+    assert [letter.offset for letter in open_letters(pipeline.cluster)] == [1, 2, 4]

@@ -73,3 +73,20 @@ async def test_a_hub_that_drags_thousands_down_is_one_series_that_names_it(rig):
     last = rig.announced()[-1]
     assert (last["cause_user"], last["origin"]) == ("hub", "hub")
     assert "fell" in last["cause"]
+
+
+@pytest.mark.parametrize("crowd", [1, 400], ids=["objects", "columns"])
+async def test_an_event_from_a_fast_clock_hides_no_drop_and_a_replay_agrees(rig, crowd):
+    owner = await rig.start()
+    await rig.publish(*TOWN, *(vote("ann", f"u{n}", 1) for n in range(3)))
+    for step, value in enumerate((0.8, 0.6, 0.4, 0.2)):
+        await rig.publish(vote("ann", "bob", value))
+        ahead = time.time() + (20 + step) * 3600
+        await rig.publish(*(vote(f"x{n}", "y", 1, time=ahead) for n in range(crowd)))
+    assert ("bob", "trust") in dropped(rig)
+    clock = rig.redis.hget(rig.keys.status, "clock")
+    assert time.time() - 60 < float(clock) <= time.time()
+    await rig.crash(owner)
+    rig.redis.flushall()
+    await rig.start()
+    assert rig.redis.hget(rig.keys.status, "clock") == clock

@@ -1,5 +1,6 @@
 import shutil
 
+import msgspec
 import pytest
 from kafka import KafkaAdminClient, TopicPartition
 
@@ -167,3 +168,15 @@ async def test_a_replay_does_not_count_events_in_the_metrics_again(rig):
     before = sample("events_total", type="seed")
     await rig.start()
     assert sample("events_total", type="seed") == before + 1
+
+
+async def test_a_checkpoint_from_before_the_broker_had_topic_ids_is_used(rig, caplog):
+    layout = rig.journal.layout
+    rig.journal.layout = msgspec.structs.replace(layout, journal_id="")
+    owner = await rig.start()
+    await rig.publish(vote("ann", "bob", 1))
+    await rig.stop(owner)
+    rig.journal.layout = layout
+    with caplog.at_level("INFO"):
+        await rig.start()
+    assert "starts from checkpoint" in caplog.text

@@ -80,11 +80,11 @@ export async function banGroup(kind, choices, reason, next) {
 }
 
 /**
- * Both events are timed just after the community's clock, which no version of the review is later
- * than. A rating timed now would move the clock of a loaded history by years, and fade everything.
+ * Both events are timed just after the community's clock, or after a review from a fast clock.
+ * A rating timed now would move the clock of a loaded history by years, and fade everything.
  */
-export function retractReview({ user, clock }, { source, review_id, opinion }) {
-  const review = { source, target: user, review_id, time: clock + 0.001 };
+export function retractReview({ user, clock }, { source, review_id, opinion, date }) {
+  const review = { source, target: user, review_id, time: Math.max(clock, date) + 0.001 };
   const words = ["the review of ", userName(user), " by ", userName(source)];
   decide({
     title: ["Retract ", words], verb: "Retract", dangerous: true,
