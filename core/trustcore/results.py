@@ -65,6 +65,7 @@ class Window:
 
     converged: bool
     events: int
+    """Those of which the store has every effect, once it has this window and all before it."""
     users: int
     clock: float
     open: bool
@@ -93,6 +94,8 @@ class Window:
     """The user through whom all of the community's trust passes, if there is one."""
     new_baseline: bool = False
     """Whether the settings have changed, so that drops are measured afresh from this window."""
+    fresh_events: int = 0
+    """The events of which the store then has the urgent effects: all that were folded."""
 
 
 @dataclass(slots=True)

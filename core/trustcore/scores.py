@@ -48,8 +48,7 @@ class Group:
     groups that the community's own parts keep up to date."""
     enabled: Callable[[CommunitySettings], bool] = lambda _: True
     announced: bool = False
-    """Whether a move adds an entry to the `changes` stream. Such groups are published together.
-    A small move in any other group may wait for a later window, if very many are due."""
+    """Whether a move adds an entry to the `changes` stream. Such groups are published together."""
 
 
 _VOICES: dict[str, Any] = {"tolerance": 5, "relative_tolerance": 10}

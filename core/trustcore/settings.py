@@ -159,6 +159,8 @@ class CommunitySettings(_Section, frozen=True, kw_only=True):
     """Ids that stand for many people. New input that names one is refused, except to erase it."""
     tolerance: float = 0.002
     min_change: float = 0.001
+    urgent_change: float = 0.02
+    """A larger move of trust, reputation or risk is written at once, however busy the worker is."""
     max_sweeps: float = 200.0
     """The solver's work cap for one window, in passes over the whole graph."""
     recent_ids: int = 1_000_000
@@ -181,6 +183,7 @@ class CommunitySettings(_Section, frozen=True, kw_only=True):
             raise ValueError("placeholder_ids cannot hold an empty id, which is always refused")
         self._within(1e-12, 0.1, "tolerance")
         self._within(0, 1, "min_change")
+        self._within(0, 2, "urgent_change")
         self._within(1e-6, 1e9, "max_sweeps")
         self._within(0, 1e9, "recent_ids")
         self._within(1, 60_000_000, "max_users")

@@ -16,9 +16,8 @@ from trustcore.storage import bits
 from trustcore.storage.arrays import Array, grown, record
 from trustcore.storage.jit import ahead, kernel, prefetch
 
-MOST_SMALL_MOVES = 5000
-"""For each window and group that is not announced. A new day fades the risk of very many users a
-little, and writing them all at once would hold up the scores that matter."""
+COMPARED = (*WATCHED, "risk")
+"""The scores in which a large move is urgent, in the order of `Update.previous`."""
 
 _STATE = record(stored="u2", differs="u2", due="u2")
 """A bit for each group: whether the store holds it, whether the current scores differ from the
@@ -31,6 +30,7 @@ class Update(NamedTuple):
     users: Array
     scores: Array
     previous: Array
+    """Has a column for each of `COMPARED`."""
     groups: Array
 
 
@@ -40,38 +40,25 @@ class _Tables(NamedTuple):
     current: Array
     published: Array
     steps: Array
-    stale: Array
 
 
 @kernel
-def _compare(
-    users: Array, block: _Tables, states: Array, bit: int, due: Array, small_moves: int
-) -> int:
-    """Note how far one group of these users' scores has moved, and add those to write to `due`.
-
-    Only so many `small_moves`, of less than two steps, are due. The others go back to `stale`.
-    Returns how many more there was room for, which is negative if some must wait.
-    """
-    current, published, steps, stale = block
+def _compare(users: Array, block: _Tables, states: Array, bit: int, due: Array) -> None:
+    """Note how far one group of these users' scores has moved, and add those to write to `due`."""
+    current, published, steps = block
     for place, user in enumerate(users):
         prefetch(current, ahead(users, place, 2))
         prefetch(published, ahead(users, place, 2))
         state = states[user]
-        moved = far = differs = (state.stored & bit) == 0
+        moved = differs = (state.stored & bit) == 0
         for column in range(current.shape[1]):
             gap = abs(current[user, column] - published[user, column])
             step = steps[0, column] + steps[1, column] * abs(current[user, column])
             moved |= gap >= step
-            far |= gap >= 2 * step
             differs |= gap > 0
-        small_moves -= moved & (not far)
-        if small_moves < 0 and moved and not far:
-            bits.add(stale, user)
-            moved = False
         state.differs = (state.differs & ~bit) | bit * differs
         state.due |= bit * moved
         bits.add_if(due, user, moved)
-    return small_moves
 
 
 @kernel
@@ -119,9 +106,7 @@ class Block:
     def grow(self, users: int) -> None:
         self.current, self.published = grown(self.current, users), grown(self.published, users)
         self.stale = bits.widened(self.stale, users)
-        self.tables = _Tables(
-            _matrix(self.current), _matrix(self.published), self.steps, self.stale
-        )
+        self.tables = _Tables(_matrix(self.current), _matrix(self.published), self.steps)
         if any(self.newcomer):  # Pages of zeros take no memory.
             self.current[self._users : users] = self.published[self._users : users] = self.newcomer
         bits.add_range(self.stale, self._users, users)
@@ -143,8 +128,6 @@ class ScoreTable:
         self._homes = {s.name: block for block in self.blocks.values() for s in block.group.scores}
         self._states: Array = np.zeros(0, _STATE)
         self._due = bits.empty()
-        self.behind = False
-        """Whether the last `publish` left small moves for the next."""
         self._users = 0
 
     @property
@@ -161,20 +144,22 @@ class ScoreTable:
         """A copy of the users' current scores."""
         return np.hstack([b.tables.current[: self._users][users] for b in self.blocks.values()])
 
+    def published_rows(self, users: Array) -> Array:
+        """A copy of the users' scores as last published."""
+        return np.hstack([b.tables.published.take(users, axis=0) for b in self.blocks.values()])
+
     def column(self, name: str) -> Array:
         """A view of one current score of every user."""
         return self._homes[name].current[name][: self._users]
 
     def publish(self, alive: Array) -> Update:
         """Find the users who must be written, and take what is to be written as published."""
-        self.behind = False
         for bit, block in self._by_bit.items():
             if len(stale := bits.drain(block.stale)):
-                room = len(stale) if block.group.announced else MOST_SMALL_MOVES
-                self.behind |= _compare(stale, block.tables, self._states, bit, self._due, room) < 0
+                _compare(stale, block.tables, self._states, bit, self._due)
         users = bits.drain(self._due)
         users = users[alive[users]]
-        previous = np.column_stack([self._published(name)[users] for name in WATCHED])
+        previous = np.column_stack([self._published(name)[users] for name in COMPARED])
         rows, groups = np.empty((len(users), len(self.fields))), np.empty(len(users), np.uint16)
         update = Update(users, rows, previous, groups)
         announced = sum(bit for bit, block in self._by_bit.items() if block.group.announced)

@@ -196,7 +196,13 @@ tests:
       - {series: 'truststream_ready{instance="w"}', values: 0x20}
       - {series: 'truststream_ready{instance="blip"}', values: 1x14 0x6}
       - {series: 'truststream_lag_seconds{instance="w"}', values: 90x20}
-      - {series: 'truststream_lag_seconds{instance="blip"}', values: 1x18 90 90}
+      - {series: 'truststream_lag_seconds{instance="blip"}', values: 1x18 900 900}
+      - {series: 'truststream_lag_seconds{instance="busy"}', values: 100x20}
+      - {series: 'truststream_lag_seconds{instance="swamped"}', values: 602x20}
+      - {series: 'truststream_fresh_lag_seconds{instance="w"}', values: 90x20}
+      - {series: 'truststream_fresh_lag_seconds{instance="blip"}', values: 1x18 90 90}
+      - {series: 'truststream_fresh_lag_seconds{instance="busy"}', values: 2x20}
+      - {series: 'truststream_fresh_lag_seconds{instance="swamped"}', values: 2x20}
       - {series: 'truststream_redis_errors_total{instance="w"}', values: 0+3x20}
       - {series: 'truststream_redis_errors_total{instance="blip"}', values: 0x17 1x3}
       - {series: 'truststream_unconverged_windows_total{instance="w"}', values: 0+1x20}
@@ -218,6 +224,13 @@ tests:
             exp_annotations:
               summary: Scores from w are 1m 30s behind
               runbook: docs/runbook.md#truststreamlagging
+      - eval_time: 10m
+        alertname: TruststreamSmallMovesLagging
+        exp_alerts:
+          - exp_labels: {severity: warning, team: operators, instance: swamped}
+            exp_annotations:
+              summary: Small moves of scores from swamped trail the urgent ones by 10m 0s
+              runbook: docs/runbook.md#truststreamsmallmoveslagging
       - eval_time: 10m
         alertname: TruststreamRedisFailing
         exp_alerts:

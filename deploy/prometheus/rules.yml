@@ -172,12 +172,22 @@ groups:
           runbook: docs/runbook.md#truststreampartitionhalted
 
       - alert: TruststreamLagging
-        expr: truststream_lag_seconds > 30
+        expr: truststream_fresh_lag_seconds > 30
         for: 2m
         labels: {severity: warning, team: operators}
         annotations:
           summary: Scores from {{ $labels.instance }} are {{ $value | humanizeDuration }} behind
           runbook: docs/runbook.md#truststreamlagging
+
+      - alert: TruststreamSmallMovesLagging
+        expr: truststream_lag_seconds - truststream_fresh_lag_seconds > 300
+        for: 5m
+        labels: {severity: warning, team: operators}
+        annotations:
+          summary: >-
+            Small moves of scores from {{ $labels.instance }} trail the urgent ones
+            by {{ $value | humanizeDuration }}
+          runbook: docs/runbook.md#truststreamsmallmoveslagging
 
       - alert: TruststreamRedisFailing
         expr: increase(truststream_redis_errors_total[1m]) > 0

@@ -50,6 +50,8 @@ TOPIC_UNSAFE = _gauge("topic_unsafe", "1 while a topic's settings lose events.",
 REGISTRY_WAITING = _gauge("schema_registry_waiting", "1 while input waits for a failing registry.")
 
 LAG = _gauge("lag_seconds", "How long the oldest event that Redis does not reflect has waited.")
+FRESH_LAG = _gauge("fresh_lag_seconds", "The same, for the urgent effects of events alone.")
+DEFERRED_USERS = _gauge("deferred_users", "Users whose small moves wait to be written.")
 JOURNAL_LAG = _gauge("journal_lag_records", "Journal records that the owners have not folded.")
 WINDOW_WIDTH = _gauge("window_width_seconds", "The current window: wider while behind.")
 WINDOW_TIME = _timer("window", "Time to solve and read out one window of one community.")

@@ -128,6 +128,18 @@ class Docket:
             self._urgent = self._round = _NOBODY
         self.review(clock, 1 << 62)
 
+    def review_named(self, named: Array, clock: float, budget: int) -> None:
+        """Examine the users in a bit set of those whom events have just named.
+
+        Whoever was accused or has a case is examined, whatever that costs. Events of their own
+        hardly give the others a case, so they get only the budget, and then wait for a round.
+        """
+        accused = self._risk.sums.accused
+        pressing = accused | (named & self._has_case)
+        others, accused[:] = named & ~pressing, 0
+        self._review(self._candidates(bits.drain(pressing)), clock, 1 << 62)
+        self._review(self._candidates(bits.drain(others)), clock, budget)
+
     def review_user(self, user: int, clock: float) -> None:
         self._review(np.array([user], np.uint32), clock, 1)
 

@@ -22,6 +22,7 @@ from trustcore.profiles import Profile
 from trustcore.results import WATCHED, Applied, Case, Snapshot, Window
 from trustcore.settings import CommunitySettings
 from trustcore.storage.arrays import Array
+from trustcore.table import Update
 from trustcore.wire import parse_user
 
 _WINDOW_REVIEW = 20_000, 1 / 200
@@ -90,10 +91,20 @@ class Community:
     @property
     def pending(self) -> bool:
         """Whether `window` has anything to do. That may be so right after a window, too."""
-        return self._unpublished or self.parts.table.behind or self.parts.cases.has_news
+        return self._unpublished or self.parts.cases.has_news
 
-    def window(self) -> Window:
+    @property
+    def deferred(self) -> int:
+        """How many users a window with a `limit` has left for later."""
+        return self.parts.deferral.count
+
+    def window(self, limit: int | None = None) -> Window:
         """Solve, and hand over the users who moved by `min_change`, taking them as published.
+
+        With a `limit`, it hands over the urgent users and at most so many others, and defers the
+        rest. Urgent are those whom an event named, who have a drop, or who moved by
+        `urgent_change`. The first window defers nobody, nor does that after `forget_published`.
+        It also examines the cases of the named users, as `Docket.review_named` says.
 
         A window that hits the work cap hands over nothing. The next goes on from there with twice
         the cap, so that a steady stream of events cannot hold scores back for ever.
@@ -101,36 +112,56 @@ class Community:
         parts = self.parts
         converged = self._converge(self._sweeps)
         self._sweeps = self.settings.max_sweeps if converged else 2 * self._sweeps
-        totals = converged, self.events, self.users, self.clock, self.open
         if not converged:
+            totals = self.events, self.users, self.clock, self.open
             nobody = np.zeros((0, len(self.fields))), np.zeros((0, len(WATCHED)))
-            return Window(*totals, [], *nobody, [], [], parts.solver.work)
-        users, scores, previous, groups = parts.table.publish(parts.users.alive)
-        watched = scores.take([self.fields.index(name) for name in WATCHED], axis=1)
-        least, part = _WINDOW_REVIEW
-        budget = least + int(part * parts.solver.work)
-        review = parts.cases.review if self.users <= _SMALL else parts.cases.review_accused
-        review(self.clock, budget)
-        cases = {self.names[u]: parts.cases.case(u, self.names[u]) for u in parts.cases.publish()}
-        new_baseline = parts.drops.new_baseline
-        erased, parts.erased = list(parts.erased), {}
-        self._unpublished = False
+            return Window(False, *totals, [], *nobody, [], [], parts.solver.work)
+        cases = self._publish_cases(of_named=limit is not None)
+        moved, new_baseline = parts.table.publish(parts.users.alive), parts.drops.new_baseline
+        watched = moved.scores.take([self.fields.index(name) for name in WATCHED], axis=1)
+        before = moved.previous[:, : len(WATCHED)].copy()
+        drops = parts.drops.find(moved.users, watched, before, self.clock, self.names)
+        dropped, _ = parts.users.look_up([drop.user for drop in drops])
+        update = parts.deferral.split(moved, dropped, self.events, None if new_baseline else limit)
+        window = self._window_of(update)
+        window.erased, parts.erased = list(parts.erased), {}
+        window.drops, window.work, window.new_baseline = drops, parts.solver.work, new_baseline
+        window.cases = [case for case in cases.values() if case]
+        window.closed_cases = [name for name, case in cases.items() if not case]
+        window.case_counts, window.bottleneck = dict(parts.cases.counts), self.bottleneck or ""
+        window.fresh_events, self._unpublished = self.events, False
+        return window
+
+    def take_deferred(self, limit: int) -> Window:
+        """Hand over up to `limit` deferred users, with their scores as of the last window.
+
+        It solves nothing. Of the community as a whole, only the result's `events` is to be stored.
+        """
+        return self._window_of(self.parts.deferral.take(limit))
+
+    def _window_of(self, update: Update) -> Window:
+        parts = self.parts
         return Window(
-            *totals,
-            changed=parts.users.named(users),
-            scores=scores,
-            previous=previous,
-            erased=erased,
-            drops=parts.drops.find(users, watched, previous, self.clock, self.names),
-            work=parts.solver.work,
-            trust_only=groups == 1 << list(parts.table.blocks).index("trust"),
-            groups=groups,
-            cases=[case for case in cases.values() if case],
-            closed_cases=[name for name, case in cases.items() if not case],
-            case_counts=dict(parts.cases.counts),
-            bottleneck=self.bottleneck or "",
-            new_baseline=new_baseline,
+            *(True, parts.deferral.events, self.users, self.clock, self.open),
+            changed=parts.users.named(update.users),
+            scores=update.scores,
+            previous=update.previous[:, : len(WATCHED)],
+            erased=[],
+            drops=[],
+            work=0,
+            trust_only=update.groups == 1 << list(parts.table.blocks).index("trust"),
+            groups=update.groups,
         )
+
+    def _publish_cases(self, of_named: bool) -> dict[str, Case | None]:
+        """Examine those whom this window must. Returns the news, with None for a closed case."""
+        docket, (least, part) = self.parts.cases, _WINDOW_REVIEW
+        budget = least + int(part * self.parts.solver.work)
+        if of_named:
+            docket.review_named(self.parts.deferral.named, self.clock, budget)
+        review = docket.review if self.users <= _SMALL else docket.review_accused
+        review(self.clock, budget)
+        return {self.names[user]: docket.case(user, self.names[user]) for user in docket.publish()}
 
     def forget_published(self) -> None:
         """Assume that the store holds no user or case and announced no drop, until told otherwise.
@@ -139,6 +170,7 @@ class Community:
         itself remove erased users from the store before adopting its rows.
         """
         self.parts.table.forget_published()
+        self.parts.deferral.forget_published()
         self.parts.drops.peaks.forget_drops()
         self.parts.cases.forget_published()
         self.parts.erased.clear()
@@ -386,6 +418,7 @@ def warm_up() -> None:
     community.apply([*ratings, events.interaction("b", "c", "like")])
     community.window()
     community.parts.risk.warm_up()
+    community.parts.deferral.warm_up()
     community.apply([events.retract_item("b", "post"), events.verdict("b", "banned")])
     community.window()
     community.reputation_parts(0)

@@ -60,6 +60,8 @@ def _batches(events: Sequence[Event]) -> Iterator[tuple[Sequence[Event], Columns
 def _fold_batch(parts: Parts, events: Sequence[Event], columns: Columns) -> Array:
     """Returns each event's outcome. `events` is read only for those about one user."""
     batch, unknown = to_batch(columns, parts.users, parts.contacts.kinds)
+    parts.deferral.note_named(batch.source)
+    parts.deferral.note_named(batch.target)
     admitted = parts.admission.prepare(batch, columns.labels)
     newcomers = np.full(len(unknown), -1, np.int32)
     outcomes = np.zeros(len(batch.type), np.int8)
@@ -145,7 +147,7 @@ def _erase(parts: Parts, name: str, time: float) -> None:
         parts.admission.release(opinions + parts.contacts.erase(user, alive))
         parts.solver.set_seed(user, 0.0)
         parts.profiles.replace(user, {})
-        for part in (parts.ratings, parts.table, parts.drops, parts.cases):
+        for part in (parts.ratings, parts.table, parts.deferral, parts.drops, parts.cases):
             part.erase(user)
         if parts.social is not None:
             parts.social.forget(user)

@@ -2,6 +2,7 @@
 
 from trustcore.cases.docket import Docket
 from trustcore.community.admission import Admission
+from trustcore.deferral import Deferral
 from trustcore.drops.detector import DropDetector
 from trustcore.graph.opinions import Opinions
 from trustcore.polarity.solver import PolaritySolver
@@ -24,6 +25,7 @@ class Parts:
         self.users = Users()
         self.profiles = Profiles()
         self.table = ScoreTable(settings)
+        self.deferral = Deferral(settings, self.table)
         self.opinions = Opinions()
         graph, blocks = self.opinions.graph, self.table.blocks
         self.solver = PolaritySolver(settings, graph, blocks["trust"])
@@ -45,7 +47,7 @@ class Parts:
         users = len(self.users.names)
         for part in (self.opinions, self.table, self.ratings, self.contacts, self.solver):
             part.grow(users)
-        for follower in (self.risk, self.cases, self.drops):
+        for follower in (self.risk, self.cases, self.drops, self.deferral):
             follower.grow(users)
 
     @property

@@ -71,6 +71,11 @@ def take(bits: Array, start: int) -> int:
     return user
 
 
+def contains(bits: Array, user: int) -> bool:
+    """As `has`, from Python."""
+    return bool(int(bits[user >> 6]) >> (user & 63) & 1)
+
+
 def assign(bits: Array, user: int, member: bool) -> None:
     """Add or remove one user, from Python."""
     word, bit = int(bits[user >> 6]), 1 << (user & 63)
@@ -85,19 +90,19 @@ def add_range(bits: Array, start: int, stop: int) -> None:
 
 def drain(bits: Array) -> Array:
     """Empty the set into a sorted list, over which a loop can look ahead."""
-    users = np.empty(_count(bits), np.uint32)
+    users = np.empty(count(bits), np.uint32)
     _drain(bits, users)
     return users
 
 
 @kernel
-def _count(bits: Array) -> int:
-    count = 0
+def count(bits: Array) -> int:
+    members = 0
     for word in bits:
         while word != 0:
             word &= word - np.uint64(1)
-            count += 1
-    return count
+            members += 1
+    return members
 
 
 @kernel

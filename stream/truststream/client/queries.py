@@ -46,18 +46,24 @@ class Queries(KeyReader):
         """None until the community's first scores are published."""
         return self._status(warn=True)
 
-    def wait_for(self, events: int, timeout: float = 60.0) -> Steps[Status]:
-        """Wait until the scores reflect this many events. Raises `TimeoutError`."""
+    def wait_for(self, events: int, timeout: float = 60.0, *, fresh: bool = False) -> Steps[Status]:
+        """Wait until the scores reflect this many events. Raises `TimeoutError`.
+
+        With `fresh`, wait only for their urgent effects, which `Status.fresh_events` counts.
+        """
         deadline = time.monotonic() + timeout
-        while not (status := (yield from self._status(warn=False))) or status.events < events:
+        while True:
+            status = yield from self._status(warn=False)
+            count = (status.fresh_events if fresh else status.events) if status else 0
+            if status and count >= events:
+                return status
             if time.monotonic() >= deadline:
                 hint = "" if status else f". It has no scores. {(yield from self.hint())}"
                 raise TimeoutError(
                     f"after {timeout:g} s the scores of community {self.community} reflect "
-                    f"{status.events if status else 0} of {events} events{hint}"
+                    f"{'the urgent effects of ' * fresh}{count} of {events} events{hint}"
                 )
             yield Pause(0.05)
-        return status
 
     # Scores
 
@@ -164,7 +170,11 @@ class Queries(KeyReader):
 
     def _status(self, *, warn: bool) -> Steps[Status | None]:
         (fields,) = yield from self.read(lambda it: it.hgetall(self.keys.status), warn=warn)
-        return self.parse(Status, fields, community=self.community) if fields else None
+        if not fields:
+            return None
+        status = self.parse(Status, fields, community=self.community)
+        # A worker of the first release defers nothing, and writes only `events`.
+        return msgspec.structs.replace(status, fresh_events=max(status.fresh_events, status.events))
 
     def _ranking(self, by: str) -> str:
         if by not in get_args(RankedBy):

@@ -74,6 +74,9 @@ class Status(msgspec.Struct, frozen=True):
     """How many cases stand."""
     bottleneck: str = ""
     """The user through whom all trust passes, if any. Complaints then hardly ever open a case."""
+    fresh_events: int = 0
+    """How many have their urgent effects in Redis: named users, drops, large moves. A busy worker
+    writes those first, so it can be above `events`, and is never below."""
 
 
 class Change(msgspec.Struct, frozen=True):

@@ -27,7 +27,7 @@ class Keys:
     def __init__(self, prefix: str, community: str) -> None:
         self.base = f"{prefix}:{{{community}}}:"
         self.status = f"{self.base}status"
-        """A hash: events, users, window, updated, schema, open, clock, owner, cases, bottleneck."""
+        """A hash about the community as a whole, with the fields of `client.records.Status`."""
         self.changes = f"{self.base}changes"
         """A stream: user, trust, reputation, previous_trust, previous_reputation, window."""
         self.drops = f"{self.base}drops"

@@ -87,10 +87,19 @@ class Writer:
 
     async def write(self, window: Window, number: int, live: Liveness) -> None:
         """Write the changed users, each in the same call as their drops, and then the rest."""
+        await self._write(window, number, live)
+        self._number = number
+
+    async def write_deferred(self, window: Window) -> None:
+        """Write what `Community.take_deferred` gave, under the last window's number."""
+        assert self._number is not None
+        await self._write(window, self._number, None)
+
+    async def _write(self, window: Window, number: int, live: Liveness | None) -> None:
+        """Without `live`, these are deferred users, who come with no drop and no case."""
         calls, (_, count) = self._calls(window, number, live), _call_count(window)
         last = await self._all_but_last(calls, count) if count > 1 else next(calls)
         await self.fence.run_packed(_WRITE, last)
-        self._number = number
 
     async def _all_but_last(self, calls: Iterator[bytes], count: int) -> bytes:
         """Encode chunks while Redis runs others. The last has the status, so it waits for all."""
@@ -114,7 +123,7 @@ class Writer:
         if self._number is not None:
             await self.fence.run(_CHECK, window=str(self._number), ranks=list(self._ranks))
 
-    def _calls(self, window: Window, number: int, live: Liveness) -> Iterator[bytes]:
+    def _calls(self, window: Window, number: int, live: Liveness | None) -> Iterator[bytes]:
         """The script's input for each chunk."""
         drops: dict[str, list[Drop]] = defaultdict(list)
         for drop in window.drops:
@@ -149,8 +158,8 @@ class Writer:
                     layout_of=(layout_of + 1).tolist(),
                     values=self._texts(scores),
                     previous=self._texts(previous),
-                    drops=[self._entry(drop, live.drop_is_live(drop)) for drop in theirs],
-                    cases=[self._case_news(*pair, number, live) for pair in own_cases],
+                    drops=[self._entry(drop, live.drop_is_live(drop)) for drop in theirs if live],
+                    cases=[self._case_news(*pair, number, live) for pair in own_cases if live],
                     # Until such a window is whole, Redis holds the scores of two settings.
                     settings="" if window.new_baseline and not closing else self.fingerprint,
                     case_log_length=str(self._settings.case_log_length),
@@ -195,9 +204,12 @@ class Writer:
         notable: list[int] = (np.flatnonzero(differs.any(axis=1)) + 1).tolist()
         return notable
 
-    def _closing(self, window: Window, number: int, live: Liveness) -> dict[str, Any]:
+    def _closing(self, window: Window, number: int, live: Liveness | None) -> dict[str, Any]:
+        if live is None:
+            return {"progress": ["events", str(window.events), "updated", f"{time.time():.3f}"]}
         status = {
             "events": window.events,
+            "fresh_events": max(window.fresh_events, window.events),
             "users": window.users,
             "window": number,
             "updated": round(time.time(), 3),

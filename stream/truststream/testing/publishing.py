@@ -42,6 +42,7 @@ class Publisher:
             self._write_case(user, case, window.clock, historical)
         self._redis.hashes[self._keys.status] = self._texts(
             events=window.events,
+            fresh_events=window.fresh_events,
             users=window.users,
             updated=time.time(),
             schema=SCHEMA,

@@ -2,8 +2,10 @@
 
 A `PartitionPublisher` has one for each community. It first takes the fence and compares every user
 with Redis. Then, for each window, it solves on the partition's thread and writes through `store`.
+Between windows, and while the next one is solved, it writes the users whom they deferred.
 """
 
+import asyncio
 import logging
 import time
 
@@ -40,17 +42,27 @@ class CommunityPublisher:
         self._cases = context.cases.of(owned.name)
         self.reconciled = False
         self._unconverged = 0
+        self.slice: asyncio.Task[int] | None = None
+        """Writes deferred users, and returns how many. No other call to Redis may overlap it."""
+        self.solved_at = self.waited = 0.0
+        """When the last window was solved, and how long it then waited for a slice."""
 
-    async def publish(self, position: int) -> None:
-        """Close a window. `owned.dirty` stays set if the solver needs another."""
+    async def publish(self, position: int, limit: int | None) -> None:
+        """Close a window. `owned.dirty` stays set if the solver needs another.
+
+        `limit` is that of `Community.window`.
+        """
         owned = self._owned
         if not self.reconciled:
             await self._reconcile(position)
-        window = await self._thread.run(self._solve)
+        window = await self._thread.run(self._solve, limit)
+        self.solved_at, self.waited = time.monotonic(), 0.0
         if not window.converged:
             self._report_unconverged()
             return
         try:
+            await self.finish_slice()
+            self.waited = time.monotonic() - self.solved_at
             if owned.erasing:
                 await self._erase([name for name in window.erased if name in owned.erasing])
                 await self._erasures_done(position)
@@ -63,12 +75,38 @@ class CommunityPublisher:
         metrics.PUBLISHED_USERS.inc(len(window.changed))
         self._raise_alerts(window)
         owned.live_filter.published()
-        owned.dirty, owned.waiting_since, self._unconverged = False, None, 0
+        owned.note_written(window)
+        self._unconverged = 0
 
-    def _solve(self) -> Window:
+    @property
+    def has_deferred(self) -> bool:
+        """An erased user is no longer deferred, so `events` must wait until Redis forgets them."""
+        return self.reconciled and self._owned.deferred > 0 and not self._owned.erasing
+
+    async def start_slice(self, users: int) -> asyncio.Task[int]:
+        """Write so many deferred users in the background."""
+        window = await self._thread.run(self._owned.community.take_deferred, users)
+        self.slice = asyncio.create_task(self._write_slice(window))
+        return self.slice
+
+    async def finish_slice(self) -> None:
+        """Wait for the slice, if there is one, and raise what it raised."""
+        if self.slice:
+            try:
+                await self.slice
+            finally:
+                self.slice = None
+
+    async def _write_slice(self, window: Window) -> int:
+        await self.writer.write_deferred(window)
+        metrics.PUBLISHED_USERS.inc(len(window.changed))
+        self._owned.note_complete(window.events)
+        return len(window.changed)
+
+    def _solve(self, limit: int | None) -> Window:
         owned = self._owned
         with metrics.WINDOW_TIME.time():
-            window = owned.community.window()
+            window = owned.community.window(limit)
         owned.note_progress()
         if window.new_baseline:
             owned.live_filter.expect_old_cases()

@@ -74,7 +74,10 @@ class Health:
         for phase in get_args(Phase):
             metrics.PARTITIONS.labels(phase).set(phases[phase])
         metrics.READY.set(not self.problems())
-        metrics.LAG.set(self._lag(time.time()))
+        now = time.time()
+        metrics.LAG.set(self._lag(now, fresh=False))
+        metrics.FRESH_LAG.set(self._lag(now, fresh=True))
+        metrics.DEFERRED_USERS.set(sum(community.deferred for community in owned))
         metrics.JOURNAL_LAG.set(sum(max(0, owner.reader.end - owner.position) for owner in owners))
         metrics.WINDOW_WIDTH.set(max((o.width for o in owners), default=self._settings.window))
         ages = (owner.checkpointer.pacer.age(time.monotonic()) for owner in owners)
@@ -83,10 +86,11 @@ class Health:
         metrics.USERS.set(sum(community.users for community in owned))
         metrics.EDGES.set(sum(community.edges for community in owned))
 
-    def _lag(self, now: float) -> float:
+    def _lag(self, now: float, fresh: bool) -> float:
         """While Kafka cannot be seen, an event may have waited since it last was."""
         if not self.serving:
             return now - self.idle_since
         session, intake = self.serving
         blind = now - (session.kafka_failing_since or now)
-        return max(blind, intake.lag_seconds, *(owner.lag(now) for owner in self.owners))
+        lags = (owner.lag(now, fresh=fresh) for owner in self.owners)
+        return max(blind, intake.lag_seconds, *lags)

@@ -82,11 +82,13 @@ class Owner:
     def width(self) -> float:
         return self._window_loop.width if self._window_loop else self._context.settings.window
 
-    def lag(self, now: float) -> float:
-        """How long the oldest event that Redis does not reflect has been in Kafka."""
-        since = [
-            owned.waiting_since for owned in self.communities if owned.waiting_since is not None
-        ]
+    def lag(self, now: float, *, fresh: bool = False) -> float:
+        """How long the oldest event that `status.events` does not count has been in Kafka.
+
+        With `fresh`, the same for `status.fresh_events`.
+        """
+        times = (one.waiting_since if fresh else one.incomplete_since for one in self.communities)
+        since = [at for at in times if at is not None]
         if self.phase != "live" or not self._window_loop:
             since.append(self._live_at)
         elif self.position < self.reader.end:
@@ -183,10 +185,13 @@ class Owner:
         self._enter(
             "live", f"claim {self._claim}, {len(state.communities)} communities", logging.INFO
         )
-        while not stopping.is_set():
-            await window_loop.step()
-        if self._last_window:
-            await window_loop.close_last_window()
+        try:
+            while not stopping.is_set():
+                await window_loop.step()
+            if self._last_window:
+                await window_loop.close_last_window()
+        finally:
+            window_loop.publisher.stop()
 
     def _enter(self, phase: Phase, why: str, level: int = logging.ERROR) -> None:
         if (phase, why) != (self.phase, self._why):

@@ -7,7 +7,7 @@ copies it. It counts metrics, and does no I/O.
 import math
 import time
 from bisect import bisect_right
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, chain, groupby
 from typing import Any, NamedTuple
@@ -18,7 +18,7 @@ from trustcore.batch.msgpack import EventColumns, unpack
 from trustcore.community import Community
 from trustcore.community.admission import REFUSALS
 from trustcore.events import Event, EventType
-from trustcore.results import Snapshot
+from trustcore.results import Snapshot, Window
 from truststream import metrics
 from truststream.checkpoint import restoring
 from truststream.checkpoint.format import Header
@@ -73,12 +73,16 @@ class OwnedCommunity:
         self.dirty = True
         """Whether it has events that Redis does not reflect."""
         self.pending = False
-        """Whether it needs a window all the same, for cases or for small moves of risk."""
+        """Whether it needs a window all the same, for the news of cases."""
         self.cases_due = False
         self.rounds, self.round_began, self.reviewed = 0, 0.0, 0.0
         """Its `case_rounds`, since when the present one has been due, and its last slice's time."""
         self.waiting_since: float | None = None
-        """When the oldest unpublished event reached Kafka."""
+        """When the oldest event that no window has published reached Kafka."""
+        self.deferred = 0
+        """How many users wait to be written."""
+        self._incomplete: deque[tuple[int, float]] = deque()
+        """The `fresh_events` and `waiting_since` of each window that some of them wait from."""
         self.erasing: dict[str, int] = {}
         """Users whom Redis may still hold, and the journal offset of their erasure."""
 
@@ -90,6 +94,24 @@ class OwnedCommunity:
             self.round_began = time.monotonic()
         self.rounds, self.cases_due, self.pending = rounds, due, community.pending
         self.users, self.edges = community.users, community.edge_count
+
+    @property
+    def incomplete_since(self) -> float | None:
+        """When the oldest event that `status.events` does not count reached Kafka."""
+        return self._incomplete[0][1] if self._incomplete else self.waiting_since
+
+    def note_written(self, window: Window) -> None:
+        """Call once Redis has a window, with the community as that left it."""
+        if self.waiting_since is not None:
+            self._incomplete.append((window.fresh_events, self.waiting_since))
+        self.dirty, self.waiting_since = False, None
+        self.note_complete(window.events)
+
+    def note_complete(self, events: int) -> None:
+        """Call once Redis has all the effects of so many events."""
+        while self._incomplete and self._incomplete[0][0] <= events:
+            self._incomplete.popleft()
+        self.deferred = self.community.deferred
 
 
 class PartitionState:

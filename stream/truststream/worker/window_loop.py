@@ -74,41 +74,55 @@ class WindowLoop:
         reader.wakeup.clear()
         end = reader.end
         self._behind = self._context.intake_lag() > self._context.settings.window
-        due = time.monotonic() >= self._closes_at()
+        began = time.monotonic()
+        due = began >= self._closes_at()
         if state.position >= end:
             self.unread_since = time.time()
         elif due or reader.is_pressing(state.position):
+            await self._write_deferred()
             await self._fold()
             self._behind |= state.position < end
         if due and time.monotonic() >= self._closes_at() and self._has_news():
-            await self.close_window()
+            await self._close_window(began)
+            await self._write_deferred()
             await self._review.after_window(self.width)
-        await self.publisher.check()
+        await self._write_deferred()
         await self._checkpointer.save_if_due(state, self._claim)
         if not reader.is_pressing(state.position):
-            waiting = state.position < reader.end or self._has_news()
-            left = self._closes_at() - time.monotonic() if waiting else _TICK
+            left = self._time_left()
             if left > 0 and self._review.due:
                 await self._review.run_slice()
             else:
                 await wait_for_event(reader.wakeup, min(left, _TICK))
 
-    async def close_window(self) -> None:
+    async def _write_deferred(self) -> None:
+        """While a backlog is being folded, Redis gets only the slice before each window."""
+        publisher, left = self.publisher, self._time_left()
+        await publisher.check()
+        if publisher.pacer.is_last(left) or not self._reader.is_pressing(self._state.position):
+            await publisher.write_deferred(left, self._reader.wakeup.set)
+
+    def _time_left(self) -> float:
+        """Until the next window closes, as far as is known."""
+        waiting = self._state.position < self._reader.end or self._has_news()
+        return self._closes_at() - time.monotonic() if waiting else math.inf
+
+    async def _close_window(self, began: float, *, whole: bool = False) -> None:
         start = time.monotonic()
-        await self.publisher.publish(self.read_to_end)
-        self._pacer.closed(start, time.monotonic())
+        await self.publisher.publish(self.read_to_end, began, whole=whole)
+        self._pacer.closed(start, time.monotonic() - self.publisher.waited)
         if self.publisher.failing:
             self._retry_at = time.monotonic() + _REDIS_RETRY
 
     async def close_last_window(self) -> None:
-        """Take in what the journal holds, as far as Kafka and a few seconds allow."""
+        """Take in what the journal holds, as far as Kafka and a few seconds allow. Defer nobody."""
         partition = self._state.header.partition
         with contextlib.suppress(KafkaError, OSError):
             self._reader.reaches(
                 await asyncio.wait_for(self._context.journal.end(partition), _LAST_READ)
             )
         await self._fold_until(self._reader.end, time.monotonic() + _LAST_READ)
-        await self.close_window()
+        await self._close_window(time.monotonic(), whole=True)
 
     async def read_to_end(self) -> None:
         end = await self._context.journal.end(self._state.header.partition)

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from tests.support.oracle import Oracle, allowed_error
-from trustcore import table
 from trustcore.community import Community
 from trustcore.events import (
     erase,
@@ -116,17 +115,13 @@ def test_one_user_who_carries_all_trust_is_named():
     assert solved([vote("s", "a", 1), vote("a", "b", 1)]).bottleneck is None
 
 
-def test_a_new_day_spreads_small_moves_over_windows_but_not_large_ones(monkeypatch):
-    monkeypatch.setattr(table, "MOST_SMALL_MOVES", 10)
+def test_a_new_day_defers_small_moves_but_not_large_ones():
     community = solved([seed("s"), *(vote("s", str(n), 1) for n in range(35))])
     community.window()
     community.apply([vote("s", "0", 1, time=2 * DAY)])
-    sizes = []
-    while community.pending:
-        sizes.append(len(community.window().changed))
-    assert sizes == [10, 10, 10, 5]
-    community.apply([vote("s", "0", 1, time=50 * DAY)])
-    assert (len(community.window().changed), community.pending) == (35, False)
+    assert (community.window(0).changed, community.deferred) == (["0"], 34)
+    community.apply([vote("s", "0", 1, time=100 * DAY)])
+    assert (len(community.window(0).changed), community.deferred) == (35, 0)
 
 
 def test_recounts_of_a_long_record_match_those_from_its_start():

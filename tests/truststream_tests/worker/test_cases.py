@@ -4,10 +4,11 @@ import time
 import pytest
 
 from tests.support.owners import dump, sample, until
-from trustcore import community, table
+from trustcore import community
+from trustcore.cases.docket import Docket
 from trustcore.events import erase, rating, seed, verdict, vote
 from trustcore.settings import CommunitySettings, ReputationSettings, RiskSettings
-from truststream.worker import case_review
+from truststream.worker import case_review, partition_publisher
 
 TOWN = [seed("ann"), *(vote("ann", user, 1) for user in ("bob", "cy", "eve"))]
 LAST_YEAR = time.time() - 365 * 86_400
@@ -236,6 +237,7 @@ async def test_history_stays_quiet_through_later_slices_and_a_takeover(rig, monk
     old = time.time() - 2 * 86_400
     with monkeypatch.context() as patch:
         patch.setattr(case_review.CaseReview, "_waiting", lambda self: [])
+        patch.setattr(Docket, "review_named", lambda *_: None)
         owner = await rig.start()
         await rig.publish(*TOWN, *(event for user in SELLERS for event in complaints(user, old)))
         await rig.stop(owner)
@@ -249,7 +251,7 @@ async def test_history_stays_quiet_through_later_slices_and_a_takeover(rig, monk
 async def test_small_moves_of_risk_after_a_new_day_all_arrive_with_no_further_event(
     rig, monkeypatch
 ):
-    monkeypatch.setattr(table, "MOST_SMALL_MOVES", 4)
+    monkeypatch.setattr(partition_publisher, "WINDOW_LIMIT", 4)
     await rig.start()
     await rig.publish(seed("ann"), *(rating("ann", user, 1, time=LAST_YEAR) for user in SELLERS))
     await rig.publish(vote("x", "y", 1, time=LAST_YEAR + 3 * 86_400))

@@ -10,7 +10,7 @@ import typer
 
 from truststream.cli import options, output, reading
 from truststream.client.records import Status
-from truststream.errors import Unreachable
+from truststream.errors import Unreachable, UserError
 
 
 def register(app: typer.Typer) -> None:
@@ -23,6 +23,9 @@ def status(
         int | None,
         typer.Option(metavar="EVENTS", min=1, help="First wait until the scores reflect so many."),
     ] = None,
+    fresh: Annotated[
+        bool, typer.Option("--fresh", help="Wait only for their urgent effects: fresh_events.")
+    ] = False,
     timeout: Annotated[
         float, typer.Option(metavar="SECONDS", min=0, help="Give up waiting, with exit status 1.")
     ] = 60,
@@ -35,11 +38,13 @@ def status(
 
     Example: `truststream status --wait-for 1000`
     """
+    if fresh and not wait_for:
+        raise UserError("--fresh says which count to wait for, so it needs --wait-for")
     with reading.open_reader(redis, prefix, community) as reader:
         if wait_for:
             try:
                 with output.progress(f"Waiting for {wait_for:,} events"):
-                    reader.wait_for(wait_for, timeout)
+                    reader.wait_for(wait_for, timeout, fresh=fresh)
             except TimeoutError as error:
                 raise Unreachable(str(error)) from None
         if every:
@@ -66,5 +71,14 @@ def status(
             ]
             output.write("".join(lines))
             return
-        fields = ("community", "events", "users", "cases", "open", "updated", "owner")
+        fields = (
+            "community",
+            "events",
+            "fresh_events",
+            "users",
+            "cases",
+            "open",
+            "updated",
+            "owner",
+        )
     output.emit(fields, [[record[field] for field in fields] for record in records])

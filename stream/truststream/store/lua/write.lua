@@ -85,9 +85,12 @@ for _, news in ipairs(input.cases) do
   if case then put_case(user, case) else delete_case(user) end
 end
 
+local status = base .. 'status'
 if input.status then
   call('HSET', fence, 'old_cases', input.old_cases)
   call('ZREMRANGEBYSCORE', base .. 'announced', '-inf', input.expired)
-  call('HSET', base .. 'status', unpack(input.status))
+  call('HSET', status, unpack(input.status))
+elseif input.progress and call('EXISTS', status) == 1 then
+  call('HSET', status, unpack(input.progress))
 end
 return 1
