@@ -5,7 +5,8 @@ User ids are other people's text. Nothing here lets one act as a spreadsheet for
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 # Leading apostrophes are looked through, so that adding one never makes two ids alike.
 _FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])")
@@ -30,6 +31,22 @@ def csv_line(row: Iterable[object]) -> str:
     '\'=1+1,-0.5,,"a,b"\n'
     """
     return ",".join(map(_csv_cell, row)) + "\n"
+
+
+def csv_lines(rows: Sequence[Sequence[object]]) -> str:
+    """`csv_line` of each of these rows, which have one length. It is faster for many."""
+    columns = map(_csv_column, zip(*rows, strict=True))
+    return "\n".join([*map(",".join, zip(*columns, strict=True)), ""])
+
+
+def _csv_column(values: Sequence[Any]) -> Iterable[str]:
+    types = set(map(type, values))
+    if types == {str} and "".join(values).isalnum():
+        return values
+    if types == {float}:  # Scores repeat, and writing one is slow.
+        texts = {value: repr(value + 0.0) for value in set(values)}
+        return map(texts.__getitem__, values)
+    return map(_csv_cell, values)
 
 
 def _csv_cell(value: object) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 
 from trustcore.batch.checks import with_text_ids
 from trustcore.batch.columns import Admitted, Columns, to_batch, to_columns, types_of
+from trustcore.batch.edges import Edges
 from trustcore.batch.msgpack import EventColumns
 from trustcore.community import admission
 from trustcore.community.parts import Parts
@@ -39,6 +40,9 @@ def fold(parts: Parts, events: Sequence[Event]) -> Applied:
 def _batches(events: Sequence[Event]) -> Iterator[tuple[Sequence[Event], Columns]]:
     if isinstance(events, EventColumns):
         yield (), events.columns
+        return
+    if isinstance(events, Edges):
+        yield from (((), columns) for columns in events.batches())
         return
     for offset in range(0, len(events), _BATCH):
         chunk = events[offset : offset + _BATCH]

@@ -11,7 +11,6 @@ from trustcore.reputation.contacts import Contacts
 from trustcore.reputation.ratings import Ratings
 from trustcore.risk.tracker import RiskTracker
 from trustcore.settings import CommunitySettings
-from trustcore.social import SocialTrust
 from trustcore.storage.arrays import Array
 from trustcore.table import ScoreTable
 from trustcore.users import Users
@@ -31,7 +30,11 @@ class Parts:
         self.solver = PolaritySolver(settings, graph, blocks["trust"])
         self.ratings = Ratings(settings.reputation)
         self.contacts = Contacts(settings, self.ratings, blocks["reputation"])
-        self.social = SocialTrust(settings.social) if settings.social.enabled else None
+        self.social = None
+        if settings.social.enabled:
+            from trustcore.social import SocialTrust  # Only this part needs SciPy.
+
+            self.social = SocialTrust(settings.social)
         self.risk = RiskTracker(settings, self.opinions, self.solver, blocks["risk"])
         self.cases = Docket(settings, self.opinions, self.solver, self.risk, blocks["risk"])
         self.drops = DropDetector(settings, self.opinions, self.solver)

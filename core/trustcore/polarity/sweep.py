@@ -13,7 +13,7 @@ from trustcore.graph.pairs import Adjacency
 from trustcore.polarity.flow import COLLAPSE, Flow, base_of, blame_between, hold
 from trustcore.polarity.layout import SweepGraph
 from trustcore.storage import bits
-from trustcore.storage import numba_internals as lanes
+from trustcore.storage import intrinsics as lanes
 from trustcore.storage.arrays import Array, record
 from trustcore.storage.jit import AHEAD, ahead, inline, kernel, prefetch
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from trustcore.storage.arrays import Array
+from trustcore.storage.intrinsics import trailing_zeros
 from trustcore.storage.jit import inline, kernel
-from trustcore.storage.numba_internals import trailing_zeros
 
 
 def empty() -> Array:

@@ -32,6 +32,9 @@ class Texts(NamedTuple):
         data, spans = self.data, (self.starts[places].tolist(), self.stops[places].tolist())
         return [data[a:b].decode(errors=_ERRORS) for a, b in zip(*spans, strict=True)]
 
+    def take(self, places: Array) -> "Texts":
+        return Texts(self.data, self.starts[places], self.stops[places])
+
     def hashes(self) -> Array:
         """The 64-bit XXH3 of each text, and 0 for an empty one. Checkpoints store these."""
         given = np.flatnonzero(self.stops > self.starts)

@@ -37,8 +37,8 @@ def ask(
     try:
         question = check(given | {"community": file_options.community or "default"}, kind)
         if files:
-            _, community = solved_community(files, file_options, options.get_settings())
-            return question.answer(community)
+            with solved_community(files, file_options, options.get_settings()) as (_, community):
+                return question.answer(community)
     except (Refusal, UnknownUser) as error:
         raise UserError(str(error)) from None
     if file_options.trust or file_options.distrust:

@@ -2,13 +2,15 @@
 
 @with_file_options
 def command(files: Files, file_options: FileOptions) -> None:
-    name, community = solved_community(files, file_options, get_settings())
+    with solved_community(files, file_options, get_settings()) as (name, community):
+        ...
 """
 
+import contextlib
 import functools
 import inspect
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -144,26 +146,36 @@ def read_files(
     settings: Settings,
     *,
     identify: bool = False,
+    by_columns: bool = False,
 ) -> Loaded:
     """`files.read_events` under a progress bar. Pass the result's report to `show`."""
     with output.progress("Reading", len(paths)) as advance:
-        return files.read_events(paths, file_options, settings, advance, identify=identify)
+        return files.read_events(
+            paths, file_options, settings, advance, identify=identify, by_columns=by_columns
+        )
 
 
+@contextlib.contextmanager
 def solved_community(
     paths: Sequence[PathLike],
     file_options: FileOptions,
     settings: Settings,
     *,
     tolerance: float | None = None,
-) -> tuple[str, "Community"]:
-    """Read, fold and solve one community, showing progress, skipped rows and warnings."""
-    loaded = read_files(paths, file_options, settings)
+) -> Iterator[tuple[str, "Community"]]:
+    """Read, fold and solve one community, showing progress, skipped rows and warnings.
+
+    Ask your questions inside the block, where those about a small community need no numba.
+    """
+    loaded = read_files(paths, file_options, settings, by_columns=True)
     name, events = loaded.pick(file_options.community)
     chosen = settings.community(name)
     if tolerance is not None:
         chosen = msgspec.structs.replace(chosen, tolerance=tolerance)
-    with output.progress("Scoring", len(events)) as advance:
-        community = files.fold(events, chosen, loaded.report, advance)
-    show(loaded.report)
-    return name, community
+    count = len(events) + len(loaded.edges)
+    with files.kernels_for(count, chosen):
+        with output.progress("Scoring", count) as advance:
+            community = files.fold(events, chosen, loaded.report, advance, loaded.edges)
+        show(loaded.report)
+        del loaded, events
+        yield name, community

@@ -4,7 +4,10 @@ The `truststream` script and `python -m truststream` call `main`. Commands raise
 leave the reporting to it.
 """
 
+import atexit
+import gc
 import importlib
+import logging
 import os
 import pkgutil
 import sys
@@ -15,10 +18,14 @@ import typer
 
 import truststream
 from trustcore.wire import Rejected
+from truststream import config
 from truststream.cli import commands, option_defaults, output
 from truststream.cli.interrupts import resend_lost_interrupt
 from truststream.cli.typer_internals import Command, build_command
 from truststream.errors import UserError
+
+# The commands say in their own words that a community has no scores.
+logging.getLogger("truststream.client.reader").addHandler(logging.NullHandler())
 
 _HELP = ["--help", "-h"]
 _PANELS = {
@@ -63,8 +70,15 @@ def _root(
     """
 
 
-def build() -> Command:
-    """The whole tree of commands."""
+def _sole_command(arguments: Sequence[str]) -> str | None:
+    """The one command that these arguments need. Variables and a config file need them all, since
+    they are checked against every command's options."""
+    configured = config.variables() or any(it.startswith("--config") for it in arguments)
+    return arguments[0] if arguments and not configured else None
+
+
+def build(only: str | None = None) -> Command:
+    """The whole tree of commands. With `only`, just that command, if a module has its name."""
     app = typer.Typer(
         no_args_is_help=True,
         add_completion=False,
@@ -72,10 +86,13 @@ def build() -> Command:
         context_settings={"help_option_names": _HELP},
     )
     app.callback()(_root)
-    for module in pkgutil.iter_modules(commands.__path__):
-        if not module.name.startswith("_"):
-            importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+    modules = [it.name for it in pkgutil.iter_modules(commands.__path__) if it.name[0] != "_"]
+    named = [module for module in modules if module.replace("_", "-") == only]
+    for module in named or modules:
+        importlib.import_module(f"{commands.__name__}.{module}").register(app)
     root: Command = build_command(app)
+    if named and only not in root.commands:
+        return build()  # The module's commands have other names.
     listed = {}
     for panel, names in _PANELS.items():
         for name in names:
@@ -98,8 +115,10 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         reconfigure(errors="backslashreplace", encoding=None if output.is_terminal() else "utf-8")
     if sys.unraisablehook is sys.__unraisablehook__:
         sys.unraisablehook = resend_lost_interrupt
+    atexit.register(gc.freeze)  # Or Python would search all its objects for cycles as it exits.
     try:
-        build().main(arguments, prog_name="truststream")
+        root = build(_sole_command(sys.argv[1:] if arguments is None else arguments))
+        root.main(arguments, prog_name="truststream")
     except (UserError, Rejected) as error:
         output.note(f"error: {error}")
         sys.exit(getattr(error, "exit_code", UserError.exit_code))

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import msgspec
 
 from truststream.cells import csv_line as csv_line
+from truststream.cells import csv_lines
 from truststream.cells import timestamp as timestamp
 from truststream.errors import UserError
 
@@ -189,9 +190,10 @@ def emit(
             heading = None if number else title
             screen.print(table([columns[at] for at in part], cells, title=heading, digits=digits))
     else:
-        lines = map(csv_line, itertools.chain([columns], rows))
-        while chunk := "".join(itertools.islice(lines, 4096)):
-            write(chunk)
+        rows = iter(rows)
+        write(csv_line(columns))
+        while chunk := list(itertools.islice(rows, 4096)):
+            write(csv_lines(chunk))
 
 
 def _parts_that_fit(

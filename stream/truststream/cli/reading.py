@@ -4,7 +4,6 @@
 columns. It only reads Redis.
 """
 
-import logging
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -16,9 +15,6 @@ from truststream.client.records import Case, Drop, Score, Status
 if TYPE_CHECKING:
     from trustcore import results
     from truststream.client.reader import Reader
-
-# The commands say in their own words that a community has no scores.
-logging.getLogger("truststream.client.reader").addHandler(logging.NullHandler())
 
 _NEEDS_WIDTH = {
     **dict.fromkeys(("rated_reputation", "rating_reputation", "history"), 100),

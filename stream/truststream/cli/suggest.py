@@ -3,6 +3,7 @@
 `commands.seed` registers it. It reads files or asks a worker, and sends nothing to Kafka.
 """
 
+import contextlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -88,38 +89,41 @@ def suggest(
     """
     selector = selector or ("s-ns" if texts else "pagerank")
     rules = content_options.selector_settings(share, max_compressibility, max_word_length)
-    name, community = file_options.community or wire.DEFAULT_COMMUNITY, None
-    if files:
-        name, community = solved_community(files, file_options, options.get_settings())
     rows: _Rows
-    if selector == "pagerank" or selector == "inverse-pagerank":
-        from truststream.cli.asking import ask
-        from truststream.web.long_questions import GetSuggestions
+    with (
+        solved_community(files, file_options, options.get_settings())
+        if files
+        else contextlib.nullcontext((file_options.community or wire.DEFAULT_COMMUNITY, None))
+    ) as (name, community):
+        if selector == "pagerank" or selector == "inverse-pagerank":
+            from truststream.cli.asking import ask
+            from truststream.web.long_questions import GetSuggestions
 
-        if texts:
-            raise UserError(
-                f"{selector} takes a FILE of events; for --texts use s-ns, cs-ns or c-gs"
+            if texts:
+                raise UserError(
+                    f"{selector} takes a FILE of events; for --texts use s-ns, cs-ns or c-gs"
+                )
+            given: dict[str, Any] = {"limit": limit or _BY_LINKS, "selector": selector}
+            found: Any = (
+                ask(GetSuggestions, given, None, file_options, url, redis, prefix)
+                if community is None
+                else GetSuggestions(**given).answer(community)
             )
-        given: dict[str, Any] = {"limit": limit or _BY_LINKS, "selector": selector}
-        found: Any = (
-            ask(GetSuggestions, given, None, file_options, url, redis, prefix)
-            if community is None
-            else GetSuggestions(**given).answer(community)
-        )
-        rows = [
-            (one.user, one.weight, significant(one.rank)) for one in found.trust + found.distrust
-        ]
-        evidence = selector.replace("-", "_")
-        # A script may take every user on this list for a source of trust.
-        if side is None and (as_events or as_json or not output.is_terminal()):
-            side = "trust"
-            if found.distrust:
-                output.note("To list candidates for sources of distrust too, add --side both.")
-    else:
-        if texts is None:
-            raise UserError(f"{selector} chooses by what users wrote: give --texts FILE")
-        measures = _read_texts(texts, text_columns, file_options, name, community)
-        rows, evidence = _by_text(measures, selector, rules, limit), "spaminess"
+            rows = [
+                (one.user, one.weight, significant(one.rank))
+                for one in found.trust + found.distrust
+            ]
+            evidence = selector.replace("-", "_")
+            # A script may take every user on this list for a source of trust.
+            if side is None and (as_events or as_json or not output.is_terminal()):
+                side = "trust"
+                if found.distrust:
+                    output.note("To list candidates for sources of distrust too, add --side both.")
+        else:
+            if texts is None:
+                raise UserError(f"{selector} chooses by what users wrote: give --texts FILE")
+            measures = _read_texts(texts, text_columns, file_options, name, community)
+            rows, evidence = _by_text(measures, selector, rules, limit), "spaminess"
     if side in ("trust", "distrust"):
         rows = [row for row in rows if (row[1] > 0) == (side == "trust")]
     if not rows:

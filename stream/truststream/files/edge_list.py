@@ -1,8 +1,9 @@
 """Events from a table with a row for each vote, rating or interaction.
 
-This is the loop that large files spend their time in. It reads only a row's users, time and ids
-itself. All its other cells are the row's *meaning*. Few meanings differ, so each goes once through
-the wire's decoder, which knows every declared field, and its rows get copies of that event.
+Large files spend their time in this loop, unless `plain_edges` takes them. It reads only a row's
+users, time and ids itself. All its other cells are the row's *meaning*. Few meanings differ, so
+each goes once through the wire's decoder, which knows every declared field, and its rows get copies
+of that event.
 """
 
 import functools
@@ -19,18 +20,18 @@ from truststream.files import scales
 from truststream.files.cells.dates import Dates
 from truststream.files.cells.ids import WHOLE_FLOAT, is_missing, read_id
 from truststream.files.cells.numbers import is_blank, parse_number
-from truststream.files.edge_columns import BOTH_WAYS, DIRECTION, EDGE_FORMS, EDGES, EVENT_ID, settle
+from truststream.files.edge_columns import BOTH_WAYS, DIRECTION, EDGE_FORMS, EDGES, EVENT_ID
 from truststream.files.formats.records import Row
 from truststream.files.reading import PLACEHOLDER, UNTIMED, Reading
 from truststream.files.report import Ambiguous, BadRow, quoted
 from truststream.files.table import Table
 
-_LABELS = ("item", "review_id")
+LABELS = ("item", "review_id")
 """The ids that an event keeps as its `label`."""
-_PER_ROW = ("source", "target", "time", EVENT_ID, *_LABELS)
+_PER_ROW = ("source", "target", "time", EVENT_ID, *LABELS)
 
 
-class _Meaning(NamedTuple):
+class Meaning(NamedTuple):
     """What a row says, apart from who and when."""
 
     add: Callable[[Event], None]
@@ -41,22 +42,15 @@ class _Meaning(NamedTuple):
     placeholders: frozenset[str]
 
 
-def read_edges(table: Table, reading: Reading) -> None:
-    """Add all of a table's events to `reading`."""
-    if table.sample:
-        EdgeList(table, reading).read(table.rows)
-    else:
-        next(table.rows, None)  # Comments that may be rows are counted at the table's end.
-
-
 class EdgeList:
-    """Reads the rows of one table, which must have some. Raises `FileError`."""
+    """Reads the rows of one table, which must have some and be settled. Raises `FileError`."""
 
     def __init__(self, table: Table, reading: Reading) -> None:
-        settle(table, reading)
         self._table, self._reading, self._options = table, reading, reading.options
         self._dates = Dates(reading, lambda: table.whole_column("time"))
-        self._meanings: dict[object, _Meaning | None] = {}
+        self._meanings: dict[object, Meaning | None] = {}
+        self.said = [at for role, at in table.places.items() if role not in _PER_ROW]
+        """The columns that make up a row's meaning."""
         # From a cell to the one string that is kept for its user.
         self._users: dict[str, str] = {}
         self._targets = {} if self._options.target_prefix else self._users
@@ -64,11 +58,10 @@ class EdgeList:
     def read(self, rows: Iterable[Row]) -> None:
         """Add the events of these rows to the reading."""
         table, reading, meanings = self._table, self._reading, self._meanings
-        users, targets, read_time = self._users, self._targets, self._dates.read
-        places, width, now = table.places, table.width, reading.now
+        users, targets, read_time = self._users, self._targets, self.time
+        places, width = table.places, table.width
         who = operator.itemgetter(places["source"], places["target"])
-        said = [at for role, at in places.items() if role not in _PER_ROW]
-        what = operator.itemgetter(*said) if said else len
+        what = operator.itemgetter(*self.said) if self.said else len
         time_at, id_at = places.get("time"), places.get(EVENT_ID)
 
         for line, cells in rows:
@@ -76,15 +69,15 @@ class EdgeList:
                 if len(cells) != width:
                     cells = table.fit(cells)
                 source, target = who(cells)
-                source = users.get(source) or self._user(source, "source")
-                target = targets.get(target) or self._user(target, "target")
+                source = users.get(source) or self.user(source, "source")
+                target = targets.get(target) or self.user(target, "target")
                 if not source or not target:
                     reading.skip("no target" if source else "no source", line)
                     continue
                 if source is target:
                     raise Rejected("self_opinion", "")
                 key = what(cells)
-                meaning = meanings.get(key) or meanings.setdefault(key, self._meaning(cells))
+                meaning = meanings.get(key) or meanings.setdefault(key, self.meaning(cells))
                 if meaning is None:
                     reading.skip("no value", line)
                     continue
@@ -93,8 +86,8 @@ class EdgeList:
                     reading.skip(PLACEHOLDER, line)
                     continue
                 event = replace(event, source=source, target=target)
-                if time_at is not None and not is_blank(cells[time_at]):
-                    event.time = parse_time(read_time(cells[time_at]), now)
+                if time_at is not None:
+                    event.time = read_time(cells[time_at])
                 if label:
                     event.label = _other_id(cells[places[label]], label)
                 if id_at is not None:
@@ -106,7 +99,11 @@ class EdgeList:
             except (Rejected, BadRow, Ambiguous) as error:
                 reading.refuse(error, line)
 
-    def _user(self, cell: str, role: str) -> str:
+    def time(self, cell: str) -> float:
+        """Epoch seconds, or `UNTIMED` for a blank cell."""
+        return UNTIMED if is_blank(cell) else parse_time(self._dates.read(cell), self._reading.now)
+
+    def user(self, cell: str, role: str) -> str:
         """The one string kept for this id, or an empty one if the cell names nobody."""
         prefix = self._options.target_prefix if role == "target" else None
         if cell.isdecimal() and len(cell) < 20 and not prefix:  # Most ids, and always valid.
@@ -132,7 +129,7 @@ class EdgeList:
             for role in EDGES.required
         )
 
-    def _meaning(self, cells: list[str]) -> _Meaning | None:
+    def meaning(self, cells: list[str]) -> Meaning | None:
         """None for a vote or rating whose value is blank."""
         reading, options = self._reading, self._options
         row = {role: cells[at] for role, at in self._table.places.items()}
@@ -148,14 +145,14 @@ class EdgeList:
         fields |= {"type": kind, "community": community, "source": "i", "target": "j"}
         _, event = reading.decoder.convert(fields)
         event.time = UNTIMED
-        label = next((it.name for it in declared if it.name in _LABELS and it.name in row), None)
+        label = next((it.name for it in declared if it.name in LABELS and it.name in row), None)
         both_ways = options.undirected or self._table.graph.undirected
         both_ways = both_ways or row.get(DIRECTION, "").lower() in BOTH_WAYS
         if both_ways and not options.undirected:
             reading.note("undirected edges count in both directions.")
         placeholders = reading.decoder.settings(community).placeholder_ids
         placeholders |= {(options.target_prefix or "") + it for it in placeholders}
-        return _Meaning(reading.adder(community), event, label, both_ways, placeholders)
+        return Meaning(reading.adder(community), event, label, both_ways, placeholders)
 
     def _field(self, field: Field, row: dict[str, str], community: str) -> Any:
         """A declared field as the wire would have it, or None. Values are mapped already."""

@@ -20,7 +20,7 @@ from trustcore.wire.document import parse_document
 from trustcore.wire.values import read_float
 from truststream.files.cells.dates import Dates
 from truststream.files.columns import Columns
-from truststream.files.edge_columns import EDGES, EVENT_ID, schema_of
+from truststream.files.edge_columns import EDGES, EVENT_ID, schema_of, settle
 from truststream.files.edge_list import EdgeList
 from truststream.files.formats.json_records import records
 from truststream.files.formats.records import Records, Row, cell_text, flattened
@@ -171,6 +171,7 @@ class _JsonFile:
             at = self._keys.index("id")
             if at not in table.places.values() and EVENT_ID not in self._columns.named:
                 table.places[EVENT_ID] = at
+        settle(table, reading)
         return EdgeList(table, reading)
 
     @functools.cached_property

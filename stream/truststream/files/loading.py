@@ -9,7 +9,7 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import msgspec
 
@@ -20,17 +20,24 @@ from trustcore.wire import DEFAULT_COMMUNITY, Decoder, Rejected, parse_user
 from truststream.errors import UserError
 from truststream.files import event_ids, order, sanity_checks
 from truststream.files.columns import Columns
-from truststream.files.edge_columns import EDGES
-from truststream.files.edge_list import read_edges
+from truststream.files.edge_columns import EDGES, settle
+from truststream.files.edge_list import EdgeList
 from truststream.files.formats.json_records import is_json
 from truststream.files.formats.records import Records
 from truststream.files.json_events import read_json
 from truststream.files.options import FileOptions
 from truststream.files.reading import UNTIMED, Reading
 from truststream.files.report import Report, quoted
+from truststream.files.sanity_checks import Links
 from truststream.files.source import Advance, PathLike, Source, load
-from truststream.files.table import open_table
+from truststream.files.table import Table, open_table
 from truststream.settings import Settings
+
+if TYPE_CHECKING:
+    from trustcore.batch.edges import Edges
+
+COLUMNS_FROM = 50_000
+"""The characters of the smallest table that is worth reading by columns."""
 
 Input: TypeAlias = PathLike | Source | Records
 """A file's path, or a file or table that is in memory already."""
@@ -49,6 +56,8 @@ class Loaded:
     timed: bool
     """Whether any row had a time of its own."""
     report: Report
+    edges: Sequence[Event] = ()
+    """With `by_columns`, perhaps the events after the seeds. `communities` then has only those."""
 
     def pick(self, community: str | None = None) -> tuple[str, list[Event]]:
         """The named community, else the only one, else `default`. The rest count as skipped."""
@@ -71,11 +80,13 @@ def read_events(
     advance: Advance | None = None,
     *,
     identify: bool = False,
+    by_columns: bool = False,
 ) -> Loaded:
     """Read files whole. Raises `UserError` if one cannot be read, or if none holds an event.
 
     `advance` is called with amounts that add up to about 1 for each file. With `identify`, the
-    events of a file with times get ids that the same rows would get again.
+    events of a file with times get ids that the same rows would get again. With
+    `by_columns` instead, one large and plain edge list goes to `Loaded.edges`, which is quicker.
     """
     options, settings = options or FileOptions(), settings or Settings()
     weights = _source_weights(options)
@@ -86,11 +97,14 @@ def read_events(
     )
     loaded = Loaded({}, {}, False, Report())
     report, now = loaded.report, time.time()
+    by_columns = by_columns and len(paths) == 1
     empty = []
     products: dict[str, str] = {}
     rows_seen: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for path in paths:
-        reading = _read_file(path, options, decoder, report, now, advance)
+        reading = _read_file(path, options, decoder, report, now, advance, by_columns)
+        if reading.edges:
+            return _from_edges(*reading.edges, reading, weights)
         if not any(reading.events.values()):
             empty.append(reading.name)
         for name, events in reading.events.items():
@@ -113,10 +127,26 @@ def read_events(
     for name, unsorted in loaded.communities.items():
         events = order.oldest_first(unsorted, settings.community(name).recent_ids, report)
         sources = weights if options.community in (None, name) else {}
-        sanity_checks.check_users(events, sources, products[name], f"the community {name}", report)
-        seeds = [make.seed(user, weight, time=events[0].time) for user, weight in sources.items()]
+        sanity_checks.check_users(Links.of(events), sources, products[name], name, report)
+        seeds = _seeds(sources, events)
         loaded.communities[name], loaded.seeds[name] = seeds + events, len(seeds)
     return loaded
+
+
+def _from_edges(name: str, edges: "Edges", reading: Reading, weights: dict[str, float]) -> Loaded:
+    """The last steps of `read_events`, for a file that was read by columns."""
+    from truststream.files import plain_edges
+
+    timed, edges = edges[0].time != UNTIMED, plain_edges.oldest_first(edges, reading.now)
+    sources, report = weights if reading.options.community in (None, name) else {}, reading.report
+    scale = reading.decoder.settings(name).scale
+    sanity_checks.check_sides(plain_edges.values(edges), reading, scale)
+    sanity_checks.check_users(plain_edges.links(edges), sources, reading.products, name, report)
+    return Loaded({name: _seeds(sources, edges)}, {name: len(sources)}, timed, report, edges)
+
+
+def _seeds(weights: dict[str, float], events: Sequence[Event]) -> list[Event]:
+    return [make.seed(user, weight, time=events[0].time) for user, weight in weights.items()]
 
 
 def _read_file(
@@ -126,6 +156,7 @@ def _read_file(
     report: Report,
     now: float,
     advance: Advance | None,
+    by_columns: bool,
 ) -> Reading:
     source = path if isinstance(path, Source | Records) else load(path, options, report)
     reading = Reading(source.name, options, decoder, report, now)
@@ -133,8 +164,21 @@ def _read_file(
         read_json(source, reading, advance)
     else:
         columns = Columns.parse(EDGES, options.columns)
-        read_edges(open_table(source, columns, options, report, advance), reading)
+        _read_table(open_table(source, columns, options, report, advance), reading, by_columns)
     return reading
+
+
+def _read_table(table: Table, reading: Reading, by_columns: bool) -> None:
+    if not table.sample:
+        next(table.rows, None)  # Comments that may be rows are counted at the table's end.
+        return
+    settle(table, reading)
+    if by_columns and len(table.text) >= COLUMNS_FROM:
+        from truststream.files import plain_edges  # It loads NumPy.
+
+        reading.edges = plain_edges.read(table, reading)
+    if not reading.edges:
+        EdgeList(table, reading).read(table.rows)
 
 
 def _scaled(

@@ -3,11 +3,15 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from trustcore.events import Event
 from trustcore.wire import DEFAULT_COMMUNITY, Decoder, Rejected
 from truststream.files.options import FileOptions
 from truststream.files.report import Ambiguous, BadRow, FileError, Report
+
+if TYPE_CHECKING:
+    from trustcore.batch.edges import Edges
 
 UNTIMED = -math.inf
 """An event's time until it is given one from its place in the file."""
@@ -26,6 +30,8 @@ class Reading:
     now: float
     events: dict[str, list[Event]] = field(default_factory=dict)
     """By community, in file order."""
+    edges: "tuple[str, Edges] | None" = None
+    """In place of `events`, if `plain_edges` read the file: its community, and the events."""
     has_values: bool = True
     """False for a table without a value column."""
     products: str = ""

@@ -5,7 +5,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, Self
 
 from trustcore.events import Event, EventType
 from truststream.files.reading import Reading
@@ -17,7 +18,21 @@ _KEPT_DIGITS = 15
 """A spreadsheet writes zeros for the digits of a number after these."""
 
 
-def check_sides(events: list[Event], reading: Reading, scale: tuple[float, float]) -> None:
+class Links(NamedTuple):
+    """Who is at the two ends of a community's events."""
+
+    size: int
+    sources: set[str]
+    targets: set[str]
+    pairs: Callable[[], Iterable[tuple[str, str]]]
+
+    @classmethod
+    def of(cls, events: list[Event]) -> Self:
+        sources, targets = {it.source for it in events}, {it.target for it in events}
+        return cls(len(events), sources, targets, lambda: ((it.source, it.target) for it in events))
+
+
+def check_sides(events: Iterable[Event], reading: Reading, scale: tuple[float, float]) -> None:
     """Ratings on one side of the middle often mean 0 to 1, read on a scale of -1 to 1."""
     values = [event.value for event in events if event.type is EventType.RATING]
     if len(values) < 2 or not reading.has_values:
@@ -34,10 +49,10 @@ def check_sides(events: list[Event], reading: Reading, scale: tuple[float, float
 
 
 def check_users(
-    events: list[Event], seeds: Iterable[str], products: str, where: str, report: Report
+    links: Links, seeds: Iterable[str], products: str, community: str, report: Report
 ) -> None:
     """Warn of ids that were probably meant otherwise. `products` is as in `Reading`."""
-    sources, targets = {it.source for it in events}, {it.target for it in events}
+    sources, targets, where = links.sources, links.targets, f"the community {community}"
     users = sources | targets
     for user in seeds:
         if user not in users:
@@ -48,7 +63,7 @@ def check_users(
     _check_names(sorted(users - numbers), numbers, where, report)
     _check_long_numbers(numbers, where, report)
     sources, targets = sources & numbers, targets & numbers
-    if not products and _numbered_apart(sources, targets, events):
+    if not products and _numbered_apart(sources, targets, links):
         products = "they seem to be numbered apart from the sources"
     if products and (both := sources & targets):
         report.warn(
@@ -87,21 +102,21 @@ def _check_long_numbers(numbers: set[str], where: str, report: Report) -> None:
         )
 
 
-def _numbered_apart(sources: set[str], targets: set[str], events: list[Event]) -> bool:
+def _numbered_apart(sources: set[str], targets: set[str], links: Links) -> bool:
     """Whether one side's ids fill 1 to N, the other's go well beyond, and few links are mutual.
 
     That is how tables of users and of products look. In one table of users, some of those up to N
     are missing from either side, and people answer each other.
     """
     sides = [[int(user) for user in side if len(user) < 19] for side in (sources, targets)]
-    if min(map(len, sides)) < 10 or len(events) < 1.5 * max(map(len, sides)):
+    if min(map(len, sides)) < 10 or links.size < 1.5 * max(map(len, sides)):
         return False
     short, long = sorted(sides, key=max)
     top = max(short)
     if len(short) < 0.9 * top or sum(number > top for number in long) < 0.15 * len(long):
         return False
     both = sources & targets
-    pairs = {(it.source, it.target) for it in events if it.source in both and it.target in both}
+    pairs = {pair for pair in links.pairs() if both.issuperset(pair)}
     mutual = sum((target, source) in pairs for source, target in pairs)
     by_chance = len(pairs) ** 2 / max(len(both), 1) ** 2
     return mutual <= 3 * by_chance + 2

@@ -37,6 +37,10 @@ class Table:
     delimiter: str = ""
     """Empty for a table that was not split from text."""
     graph: Graph = dataclasses.field(default_factory=Graph)
+    text: str = ""
+    """The whole text, if `rows` are its lines split at the delimiter."""
+    finish: Callable[[int], None] = lambda rows: None
+    """For a reader that takes its rows from `text`: report what `rows` does after so many."""
     width: int = 0
     places: dict[str, int] = dataclasses.field(default_factory=dict)
     """The column of each role that the table has."""
@@ -101,6 +105,7 @@ def open_table(
 
     name, comments, delimiter = source.name, list[tuple[int, str]](), ""
     graph, text = graph_files.split(source.text, name)
+    delimited_text = ""
     if source.is_workbook:
         rows = workbook.rows(source, options.sheet, columns, report, advance)
     elif options.delimiter in (None, "pipe") and (split := printed.find_splitter(lines(text))):
@@ -108,7 +113,7 @@ def open_table(
     else:
         delimiter = delimited.find_delimiter(text, columns, options)
         keep = None if options.no_comments else lambda *comment: comments.append(comment)
-        rows = delimited.rows(lines(text, advance), delimiter, name, keep)
+        rows, delimited_text = delimited.rows(lines(text, advance), delimiter, name, keep), text
 
     header, line, sample = _read_head(rows, name, columns, delimiter, comments, report)
 
@@ -120,6 +125,9 @@ def open_table(
                 report.skip("the header again", name, row[0])
             else:
                 yield row
+        finish(count)
+
+    def finish(count: int) -> None:
         for number, comment in comments:
             if not line or _could_be_row(comment, table):
                 report.skip(_COMMENTED, name, number)
@@ -131,7 +139,9 @@ def open_table(
     def reread() -> Iterator[Row]:
         return open_table(source, columns, options, Report()).rows
 
-    table = Table(name, columns, header, sample, data(), reread, delimiter, graph)
+    table = Table(
+        name, columns, header, sample, data(), reread, delimiter, graph, delimited_text, finish
+    )
     return table.find_roles(line) if line else table
 
 

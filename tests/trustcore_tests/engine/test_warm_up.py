@@ -3,16 +3,17 @@ import sys
 
 SCRIPT = """
 import sys
-from numba.core.dispatcher import Dispatcher
 from trustcore import events
 from trustcore.community import Community, warm_up
+from trustcore.storage.jit import Kernel
 from truststream.bench.workloads import Graph
 from truststream.web import long_questions
 
 def compiled():
     modules = [module for name, module in sys.modules.items() if name.startswith("trustcore")]
     found = (item for module in modules for item in vars(module).values())
-    return {(item.__name__, len(item.signatures)) for item in found if isinstance(item, Dispatcher)}
+    kernels = (item for item in found if isinstance(item, Kernel))
+    return {(item.__name__, len(item.compiled.signatures)) for item in kernels}
 
 warm_up()
 long_questions.warm_up()

@@ -139,3 +139,16 @@ def test_desk_answers_every_question_and_checks_personal_trust():
     assert preview["size"] > 1
     assert rings["held"] > 0
     assert [row["size"] > 5 and 0 < row["error"] < 0.02 for row in personal] == [True, True]
+
+
+@pytest.mark.slow
+def test_score_agrees_with_the_bare_script_on_each_file():
+    rows = bench("startup", "--users", 700, "--rounds", 1)
+    assert [row["score"] for row in rows] == ["large file", "tiny file", "tiny file, first run"]
+    assert all(0 < row["error"] < 0.002 and row["counts"] for row in rows)
+
+
+def test_startup_says_what_its_baseline_can_read(tmp_path):
+    (tmp_path / "named.csv").write_text("ann,bob,1\n")
+    status, _, err = run("bench", "startup", tmp_path / "named.csv")
+    assert (status, "whole numbers between white space" in err) == (2, True)

@@ -14,7 +14,7 @@ class Command:
         Connection()
         time.sleep(20)
 
-main.build = Command
+main.build = lambda only: Command()
 main.main([])
 """
 

@@ -105,7 +105,7 @@ def test_every_declared_field_of_an_edge_is_a_column():
 
 def test_declared_field_that_the_row_loop_does_not_know_is_kept(read, monkeypatch):
     assert "item" in [field.name for field in EDGE_FORMS["vote"].fields]
-    monkeypatch.setattr(edge_list, "_LABELS", ())
+    monkeypatch.setattr(edge_list, "LABELS", ())
     monkeypatch.setattr(edge_list, "_PER_ROW", ("source", "target"))
     events = read("from,to,item\na,b,x\na,b,y\na,c,x\n", type="vote").events
     assert [(it.type, it.target, it.label) for it in events] == [

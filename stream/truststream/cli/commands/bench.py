@@ -42,6 +42,7 @@ def register(app: typer.Typer) -> None:
     ):
         benchmarks.command()(command)
     benchmarks.command()(formats)
+    benchmarks.command()(startup)
     app.add_typer(benchmarks, name="bench")
 
 
@@ -267,6 +268,18 @@ def desk(
     from truststream.bench.desk import measure
 
     _show("Desk", measure(_graph(file, users), viewers), as_json)
+
+
+def startup(
+    file: File = None,
+    users: Users = 100_000,
+    rounds: Annotated[int, typer.Option(min=1, metavar="N", help="Runs of each side.")] = 5,
+    as_json: options.Json = False,
+) -> None:
+    """Whole runs of `score`, against a bare NumPy and SciPy script and against importing SciPy."""
+    from truststream.bench.startup import measure
+
+    _show("Files and start-up", measure(file, users, rounds), as_json)
 
 
 def _graph(file: Path | None, users: int) -> "Graph":

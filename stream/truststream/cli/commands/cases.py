@@ -46,8 +46,8 @@ def cases(
     """
     found: Sequence[Case | results.Case]
     if files:
-        standing = scored_community(files, file_options, tolerance).cases()
-        found = [case for case in standing if only in (None, case.kind)]
+        with scored_community(files, file_options, tolerance) as community:
+            found = [case for case in community.cases() if only in (None, case.kind)]
     else:
         if file_options.trust or file_options.distrust:
             output.warn("--trust and --distrust apply to files only, and none was given")

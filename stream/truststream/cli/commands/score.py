@@ -3,7 +3,8 @@
 It uses the same `Community` as the worker, and no servers.
 """
 
-from collections.abc import Sequence
+import contextlib
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -18,6 +19,7 @@ from truststream.errors import UserError
 
 if TYPE_CHECKING:
     from trustcore.community import Community
+    from trustcore.storage.arrays import Array
 
 Tolerance = Annotated[
     float | None,
@@ -62,25 +64,26 @@ def score(
             check_method(method)
         except ValueError as error:
             raise UserError(str(error)) from None
-    community = scored_community(files, file_options, tolerance)
-    if method is None:
-        columns = names or list(community.fields[: None if fields else _USUAL_COLUMNS])
-        rows = _published(community, columns)
-    else:
-        columns = ["score"]
-        rows = _by_method(community, method)
+    with scored_community(files, file_options, tolerance) as community:
+        if method is None:
+            columns = names or list(community.fields[: None if fields else _USUAL_COLUMNS])
+            rows = _published(community, columns)
+        else:
+            columns = ["score"]
+            rows = _by_method(community, method)
     digits = 3 if method is None else _DIGITS
     show_ranking(["user", *columns], rows, limit, as_json=as_json, digits=digits)
 
 
+@contextlib.contextmanager
 def scored_community(
     files: Sequence[Path], file_options: FileOptions, tolerance: float | None
-) -> "Community":
+) -> Iterator["Community"]:
     """The files' community, solved, with a warning if it has too few sources of trust."""
     settings = options.get_settings(tolerance=tolerance)
-    name, community = solved_community(files, file_options, settings, tolerance=tolerance)
-    output.warn_about_sources(name, community.open, community.bottleneck, "--trust USER")
-    return community
+    with solved_community(files, file_options, settings, tolerance=tolerance) as (name, community):
+        output.warn_about_sources(name, community.open, community.bottleneck, "--trust USER")
+        yield community
 
 
 def _field_names(fields: str | None) -> list[str]:
@@ -97,22 +100,26 @@ def _field_names(fields: str | None) -> list[str]:
 
 
 def _published(community: "Community", columns: list[str]) -> list[tuple[object, ...]]:
-    def values(name: str) -> list[float]:
+    def values(name: str) -> "Array":
         if name not in community.fields:
             raise UserError(f"this community has no {name}: it is turned off in its settings")
-        column = community.column(name).astype(float).round(_DIGITS) + 0.0
-        listed: list[float] = (column.astype(int) if declared()[name].whole else column).tolist()
-        return listed
+        column: Array = community.column(name).astype(float).round(_DIGITS) + 0.0
+        return column.astype(int) if declared()[name].whole else column
 
     return _ranked(community.names, values("trust"), *map(values, columns))
 
 
 def _by_method(community: "Community", method: str) -> list[tuple[object, ...]]:
-    scores = [significant(value) for value in rank(method, community, output.warn).tolist()]
+    scores = rank(method, community, output.warn).astype(float)
+    scores[:] = [significant(value) for value in scores.tolist()]
     return _ranked(community.names, scores, scores)
 
 
-def _ranked(names: list[str], by: list[float], *columns: list[float]) -> list[tuple[object, ...]]:
-    """A row for each user who has not been erased, from the highest of `by` down."""
-    rows = zip([-value for value in by], names, *columns, strict=True)
-    return [row[1:] for row in sorted(rows) if row[1]]
+def _ranked(names: list[str], by: "Array", *columns: "Array") -> list[tuple[object, ...]]:
+    """A row for each user who has not been erased, from the highest of `by` down, then by name."""
+    import numpy as np
+
+    by_name = np.array(sorted(range(len(names)), key=names.__getitem__), int)[names.count("") :]
+    order = by_name[np.argsort(-by[by_name], kind="stable")]
+    cells = (column[order].tolist() for column in (np.array(names, object), *columns))
+    return list(zip(*cells, strict=True))

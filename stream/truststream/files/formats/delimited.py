@@ -25,6 +25,7 @@ _EXCEL_HINT = re.compile(r'"?sep=(.)"?\r*$', re.IGNORECASE)
 _COMMENT = re.compile(rf" *(?!{ERROR_CELL.pattern})[#%](?![,;] *\w)")
 _NOT_DATA = re.compile(rf' *```|"?sep=."?\s*$|(?=\(){FOOTER.pattern}')
 _MAY_OPEN_COMMENT = frozenset(' #%`s"(')
+_DOUBTFUL_LINE = re.compile(r'\n((?:[ #%`"(]|sep=).*)')
 _REST_OF_TIME = re.compile(r"\d\d?:\d\d.*|[AaPp][Mm]|UTC|Z|[-+]\d\d:?\d\d")
 
 
@@ -63,6 +64,12 @@ def rows(
         raise FileError(
             name, 'a quote is not closed where its cell ends; inside quotes, write " as ""', start
         ) from None
+
+
+def is_data(text: str) -> bool:
+    """Whether `rows` would take none of these lines for a comment, a code fence or the like."""
+    doubtful = _DOUBTFUL_LINE.findall("\n" + text)
+    return not any(_NOT_DATA.match(line) or _COMMENT.match(line) for line in doubtful)
 
 
 def _join_times(cells: list[str]) -> list[str]:
