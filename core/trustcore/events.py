@@ -14,7 +14,7 @@ ProfileValue: TypeAlias = float | str | list[str]
 Id: TypeAlias = Any
 """Text, or an integer that stands for its decimal text."""
 
-VERDICTS = ("banned", "unbanned", "cleared", "dismissed", "reopened")
+VERDICTS = ("banned", "unbanned", "cleared", "dismissed", "reopened", "noted")
 
 # A channel is an input topic's name without the prefix.
 VOTES, RATINGS, INTERACTIONS, ADMIN = CHANNELS = ("votes", "ratings", "interactions", "admin")

@@ -5,26 +5,25 @@ only the records of one page become objects, so a user with very many costs litt
 """
 
 import functools
-from typing import TYPE_CHECKING, Literal, TypeAlias, cast
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
 from trustcore.cases.examine import LEAST_VOICE
-from trustcore.explain import crowds
-from trustcore.explain.evidence_results import Evidence, Mark, Record, State, Tally, Witness
+from trustcore.explain import crowds, listing
+from trustcore.explain.evidence_results import Evidence, Mark, Record, Tally, Witness
 from trustcore.explain.results import Step
 from trustcore.explain.timeline import timeline
 from trustcore.explain.users import index_of
 from trustcore.explain.verdicts import standing_verdicts
 from trustcore.graph.pairs import pair_keys
-from trustcore.graph.records import COUNTS, RETRACTED, STATES
+from trustcore.graph.records import COUNTS, RETRACTED
 from trustcore.risk.voices import DAY
 from trustcore.storage.arrays import Array
 
 if TYPE_CHECKING:
     from trustcore.community import Community
 
-Side: TypeAlias = Literal["all", "negative", "positive"]
 Order: TypeAlias = Literal["newest", "oldest", "voice"]
 
 FRESH_DAYS = 7
@@ -36,7 +35,7 @@ def evidence(
     community: "Community",
     user: str,
     *,
-    side: Side = "all",
+    side: listing.Side = "all",
     since: float = -np.inf,
     until: float = np.inf,
     order: Order = "newest",
@@ -48,8 +47,7 @@ def evidence(
     case = community.case(user)
     file = _File(community, index)
     values, dates = file.records["value"], file.records["date"]
-    wanted = {"all": True, "negative": values < 0, "positive": values > 0}[side]
-    chosen = np.flatnonzero(wanted & (since <= dates) & (dates <= until))
+    chosen = np.flatnonzero(listing.on_side(values, side) & (since <= dates) & (dates <= until))
     if order != "oldest":
         chosen = chosen[::-1]
     if order == "voice":
@@ -71,11 +69,12 @@ def evidence(
         case_risk=file.examination.risk,
         complaints=file.tally(values < 0),
         praise=file.tally(values > 0),
+        hanging=file.tally(file.hanging).users,
         witnesses=[file.witness(chain) for chain in file.examination.chains],
         burst=file.crowd(file.burst) if len(file.burst) else None,
         waves=[file.crowd(wave) for wave in file.waves],
         verdicts=standing_verdicts(community, index),
-        timeline=timeline(file.records, file.say >= LEAST_VOICE),
+        timeline=timeline(file.records, file.say >= LEAST_VOICE, file.hanging),
         records=[file.record(at) for at in chosen[offset : offset + limit].tolist()],
         total=len(chosen),
     )
@@ -88,11 +87,7 @@ class _File:
         self._community, self._user = community, user
         parts = community.parts
         self._opinions = parts.opinions
-        records = self._opinions.list_records(self._opinions.pairs_on(user))
-        # The retraction of a review that never arrived leaves a row with nothing to show.
-        empty = (records["state"] == RETRACTED) & (records["value"] == 0) & (records["date"] == 0)
-        records = records[~empty]
-        self.records = records = records[np.lexsort((records["row"], records["date"]))]
+        self.records = records = listing.oldest_first(community, self._opinions.pairs_on(user))
         self._counts = records["state"] == COUNTS
 
         sources, say, against, support = parts.risk.voices_on(user)
@@ -104,7 +99,9 @@ class _File:
 
         self.examination = parts.cases.examine(user)
         self._witnesses = {chain[-1] for chain in self.examination.chains}
-        self._reached = np.isin(records["source"], self.examination.reached)
+        unreached = ~np.isin(records["source"], self.examination.reached)
+        praise = (records["value"] > 0) & (self.voice > 0)
+        self.hanging = praise & (self.say >= LEAST_VOICE) & unreached
         self._dismissed = self._opinions.verdicts.standing(user).dismissed
         settings = community.settings.risk
         self.burst = crowds.burst(records, settings, community.clock, self._dismissed)
@@ -136,36 +133,24 @@ class _File:
 
     def record(self, at: int) -> Record:
         community, record = self._community, self.records[at]
-        source, row, opinion = int(record["source"]), int(record["row"]), float(record["value"])
-        value, ratings = opinion, 0
-        if row >= 0:
-            ratings = max(int(self._opinions.ratings["count"][row]), 1)
-            opinion /= ratings
-            value = _on_scale(opinion, *community.settings.scale)
+        source, content = int(record["source"]), listing.content(community, record)
         return Record(
             source=community.names[source],
             trust=float(community.column("trust", np.array([source]))[0]),
-            date=float(record["date"]),
-            kind="rating" if row >= 0 else "item_vote" if record["on_item"] else "vote",
-            value=value,
-            opinion=opinion,
-            ratings=ratings,
-            review_id=(self._opinions.review_id(row) or None) if row >= 0 else None,
             say=float(self.say[at]),
             voice=float(self.voice[at]),
-            state=cast(State, STATES[record["state"]]),
-            marks=self._marks(at, source, opinion, float(record["date"])),
+            marks=self._marks(at, source, content["opinion"], content["date"]),
+            **content,
         )
 
     def _marks(self, at: int, source: int, opinion: float, date: float) -> list[Mark]:
         complaint, heard = opinion < 0, self.say[at] >= LEAST_VOICE
         first, last = self._answers(source) if complaint else (np.inf, -np.inf)
-        praise = opinion > 0 and self.voice[at] > 0
         marks: dict[Mark, object] = {
             "witness": complaint and self._counts[at] and source in self._witnesses,
             "no_say": not heard,
             "fresh": self._is_fresh(source, date),
-            "hangs_on_accused": praise and heard and not self._reached[at],
+            "hangs_on_accused": self.hanging[at],
             "retaliation": first < date,
             "retaliated": date <= first <= last,
             "dismissed": complaint and date <= self._dismissed,
@@ -192,13 +177,3 @@ class _File:
         records = self._opinions.list_records(pairs[pairs >= 0])
         dates = records["date"][(records["value"] < 0) & (records["state"] != RETRACTED)]
         return float(dates.min(initial=np.inf)), float(dates.max(initial=-np.inf))
-
-
-def _on_scale(opinion: float, low: float, high: float) -> float:
-    """The rating that was given. Records keep millionths, so later digits are rounded away.
-
-    >>> _on_scale(-0.333333, 1, 10), _on_scale(-1, -10, 10)
-    (4.0, -10.0)
-    """
-    half = (high - low) / 2
-    return round(low + (opinion + 1) * half, 5 - int(np.ceil(np.log10(half)))) + 0.0

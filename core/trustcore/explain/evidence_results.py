@@ -15,6 +15,7 @@ Mark: TypeAlias = Literal[
     "witness", "no_say", "fresh", "hangs_on_accused", "retaliation", "retaliated", "dismissed",
     "burst", "wave",
 ]  # fmt: skip
+Kind: TypeAlias = Literal["vote", "item_vote", "rating"]
 State: TypeAlias = Literal["counts", "retracted", "source_banned", "target_cleared"]
 
 
@@ -42,7 +43,7 @@ class Record(msgspec.Struct):
     source: str
     trust: float
     date: float
-    kind: Literal["vote", "item_vote", "rating"]
+    kind: Kind
     value: float
     opinion: float
     ratings: int
@@ -57,7 +58,8 @@ class Period(msgspec.Struct):
     """The records dated from `start` up to, but not including, `end`.
 
     `negative` and `positive` are those that count, and `void` the others. The `heard` ones are
-    the part of each whose sources have a say.
+    the part of each whose sources have a say. `hanging` is the part of `positive_heard` that has
+    the mark `hangs_on_accused`.
     """
 
     start: float
@@ -66,6 +68,7 @@ class Period(msgspec.Struct):
     positive: int
     negative_heard: int
     positive_heard: int
+    hanging: int
     void: int
 
 
@@ -106,7 +109,7 @@ class Ruling(msgspec.Struct):
     """A verdict. Its `time` is when it was passed, not the community's time.
 
     While it `stands`, the verdict in `undo` ends it. `reopened` ends a clearing and a dismissal
-    both. An `unbanned` or `reopened` never stands.
+    both. An `unbanned`, `reopened` or `noted` never stands.
     """
 
     user: str
@@ -137,6 +140,7 @@ class Evidence(msgspec.Struct):
     a run of complaints, each within 6 hours of the last, from as many users as a burst needs, that
     outnumber the praise of that time. `waves` has the 10 largest, largest first.
 
+    `hanging` counts those whose praise has the mark `hangs_on_accused`.
     `verdicts` are those that stand. `seed` is the user's weight as a source, or 0.
     """
 
@@ -155,12 +159,42 @@ class Evidence(msgspec.Struct):
     case_risk: float
     complaints: Tally
     praise: Tally
+    hanging: int
     witnesses: list[Witness]
     burst: Crowd | None
     waves: list[Crowd]
     verdicts: list[Ruling]
     timeline: list[Period]
     records: list[Record]
+    total: int
+
+
+class GivenRecord(msgspec.Struct):
+    """One vote on, or rating of, `target`, whose trust is `trust`. The rest is as in a `Record`."""
+
+    target: str
+    trust: float
+    date: float
+    kind: Kind
+    value: float
+    opinion: float
+    ratings: int
+    review_id: str | None
+    state: State
+
+
+class Given(msgspec.Struct):
+    """What a user has said of others: one page of the `total` records that match, newest first.
+
+    `complaints` and `praise` count all their records of each sign that are not retracted.
+    """
+
+    user: str
+    clock: float
+    scale: tuple[float, float]
+    complaints: int
+    praise: int
+    records: list[GivenRecord]
     total: int
 
 

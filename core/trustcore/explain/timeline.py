@@ -11,8 +11,11 @@ MAX_PERIODS = 120
 _WIDTHS = (60.0, 600.0, 3600.0, 6 * 3600.0, DAY, 7 * DAY, 30 * DAY)
 
 
-def timeline(records: Array, heard: Array) -> list[Period]:
-    """`records` are oldest first, and `heard` says of each whether its source has a say."""
+def timeline(records: Array, heard: Array, hanging: Array) -> list[Period]:
+    """`records` are oldest first.
+
+    `heard` says of each whether its source has a say, and `hanging` whether it hangs on the user.
+    """
     if not len(records):
         return []
     dates = records["date"]
@@ -24,7 +27,7 @@ def timeline(records: Array, heard: Array) -> list[Period]:
     negative, positive = counts & (records["value"] < 0), counts & (records["value"] > 0)
     columns = [
         np.bincount(period[among], minlength=period[-1] + 1).tolist()
-        for among in (negative, positive, negative & heard, positive & heard, ~counts)
+        for among in (negative, positive, negative & heard, positive & heard, hanging, ~counts)
     ]
     return [
         Period((first + at) * width, (first + at + 1) * width, *row)

@@ -22,6 +22,7 @@ def verdict_log(
     verdict: str = "",
     by: str = "",
     since: float = -math.inf,
+    until: float = math.inf,
     limit: int = 50,
     offset: int = 0,
 ) -> VerdictLog:
@@ -34,7 +35,7 @@ def verdict_log(
         (entry.time, place, index)
         for index, entries in log.items()
         for place, entry in enumerate(entries)
-        if entry.time >= since and verdict in ("", entry.verdict) and by in ("", entry.by)
+        if since <= entry.time <= until and verdict in ("", entry.verdict) and by in ("", entry.by)
     ]
     page = heapq.nlargest(offset + limit, found)[offset:]
     standing = {index: _standing_places(community, index) for index in {row[2] for row in page}}

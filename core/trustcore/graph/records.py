@@ -40,7 +40,7 @@ COUNTS, RETRACTED, SOURCE_BANNED, TARGET_CLEARED = range(4)
 STATES = ("counts", "retracted", "source_banned", "target_cleared")
 """A record counts, or this is why it does not."""
 
-LISTED = record(source="i8", row="i8", value="f8", date="f8", state="i1", on_item="?")
+LISTED = record(source="i8", target="i8", row="i8", value="f8", date="f8", state="i1", on_item="?")
 """A record in a list. `row` is that of a rating, and -1 for a vote."""
 
 
@@ -153,6 +153,7 @@ def list_records(records: Records, pairs: Array, out: Array) -> int:
                 if count < len(out):
                     entry = out[count]
                     entry.source = records.pair_keys[pair] >> np.uint64(32)
+                    entry.target = records.pair_keys[pair] & np.uint64(0xFFFFFFFF)
                     entry.row, entry.on_item = -at - 1 if at < 0 else -1, at > 0
                     entry.value, entry.date, entry.state = value / MILLION, date, state
                 count += 1

@@ -22,6 +22,7 @@ from truststream.web.long_questions import Progress
 from truststream.web.parameters import check
 from truststream.web.questions import Question
 from truststream.web.responses import Problem, Refusal
+from truststream.web.tokens import Tokens
 
 
 def ask(
@@ -55,7 +56,7 @@ def _owner(community: str, redis: str | None, prefix: str | None) -> str:
 
 
 def _from_worker(question: Question, url: str) -> Any:
-    token = options.get_settings().api_token
+    token = Tokens(options.get_settings()).read_only
     worker = f"the worker at {without_secrets(url)}"
     try:
         status, body = _final_answer(question, url, token)
@@ -69,7 +70,7 @@ def _from_worker(question: Question, url: str) -> Any:
             re.sub(r"this community$", f"community {question.community}; see --community", cause)
         )
     if status == 401:
-        cause = f"set TRUSTSTREAM_API_TOKEN to its token{'; ours is wrong' if token else ''}"
+        cause = "set TRUSTSTREAM_API_TOKEN to one of its tokens" + "; ours is wrong" * bool(token)
     raise Unreachable(f"{worker} refused: {cause}")
 
 

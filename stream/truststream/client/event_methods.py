@@ -167,7 +167,10 @@ class EventMethods(abc.ABC, Generic[Sent]):
         time: Time | None = None,
         id: Id | None = None,
     ) -> Sent:
-        """A moderator's decision: `banned`, `unbanned`, `cleared`, `dismissed` or `reopened`."""
+        """A moderator's decision: `banned`, `unbanned`, `cleared`, `dismissed` or `reopened`.
+
+        `noted` decides nothing, and only puts the reason in the log.
+        """
         return self._new(
             "verdict", community, time, id, user=user, verdict=verdict, by=by, reason=reason
         )

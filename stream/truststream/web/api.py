@@ -49,7 +49,7 @@ class Api:
     def __init__(self, settings: Settings, query: Query, access: Access) -> None:
         self._settings, self._access = settings, access
         self._reader = Reader(settings=settings)
-        self._router = Router(query, self._owner_of, access.tokens.forwarding)
+        self._router = Router(query, self._owner_of, access.tokens.read_only)
         # Threads of their own, so that a slow Redis cannot use up those that the worker needs.
         self._threads = ThreadPoolExecutor(4, "truststream-api")
         self._parsing = ThreadPoolExecutor(2, "truststream-bodies")

@@ -26,7 +26,7 @@ async def export(
 
     If a later one does, the connection is cut, so that no client takes a part for the whole.
     """
-    whole = "limit" not in request.query and hasattr(endpoint, "offset")
+    whole = "limit" not in request.query and endpoint.is_paged()
     if whole:
         endpoint = msgspec.structs.replace(endpoint, limit=MAX_LIMIT)
     rows = getattr(await answer(endpoint), endpoint.rows)
@@ -43,13 +43,18 @@ async def export(
             await response.write(await asyncio.to_thread(_lines, rows, fields))
             if not whole:
                 break
-            offset = getattr(endpoint, "offset", 0) + MAX_LIMIT
-            endpoint = msgspec.structs.replace(endpoint, offset=offset)
+            endpoint = _next_page(endpoint, rows)
             rows = getattr(await answer(endpoint), endpoint.rows)
     except (Refusal, ConnectionError):
         if request.transport:
             request.transport.abort()
     return response
+
+
+def _next_page(endpoint: Endpoint, rows: list[Any]) -> Endpoint:
+    if hasattr(endpoint, "offset"):
+        return msgspec.structs.replace(endpoint, offset=endpoint.offset + MAX_LIMIT)
+    return msgspec.structs.replace(endpoint, before=rows[-1].id)
 
 
 def _fields(endpoint: type[Endpoint]) -> tuple[inspect.Field, ...]:

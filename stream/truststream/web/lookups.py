@@ -190,6 +190,7 @@ class Drops(CommunityLookup, kw_only=True):
 
     path = "drops"
     result = DropPage
+    rows = "drops"
 
     user: Annotated[
         str, Meta(max_length=256, description=f"Only this user's, of {MAX_DROPS_READ:,} drops.")

@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from trustcore.community import Community
 
 _LAST_DATE = 1e12
+_Side = Annotated[
+    Literal["all", "negative", "positive"], Meta(description="Only records of this sign.")
+]
 
 
 class GetEvidence(Question, AboutUser, kw_only=True):
@@ -27,9 +30,7 @@ class GetEvidence(Question, AboutUser, kw_only=True):
     result = shown.Evidence
     rows = "records"
 
-    side: Annotated[
-        Literal["all", "negative", "positive"], Meta(description="Only records of this sign.")
-    ] = "all"
+    side: _Side = "all"
     since: Annotated[
         float, Meta(ge=-_LAST_DATE, le=_LAST_DATE, description="Only from this date on.")
     ] = -_LAST_DATE
@@ -57,6 +58,23 @@ class GetEvidence(Question, AboutUser, kw_only=True):
         )
 
 
+class GetGiven(Question, AboutUser, kw_only=True):
+    """Every vote and rating that a user has given, newest first."""
+
+    path = "given"
+    result = shown.Given
+    rows = "records"
+
+    side: _Side = "all"
+    limit: Limit = 100
+    offset: Offset = 0
+
+    def answer(self, community: "Community") -> shown.Given:
+        from trustcore.explain.given import given  # It loads numba.
+
+        return given(community, self.user, side=self.side, limit=self.limit, offset=self.offset)
+
+
 class Verdicts(Question, kw_only=True):
     """The log of verdicts, newest first."""
 
@@ -66,11 +84,14 @@ class Verdicts(Question, kw_only=True):
 
     user: Annotated[str, Meta(max_length=256, description="Only those on this user.")] = ""
     verdict: Annotated[
-        Literal["all", "banned", "unbanned", "cleared", "dismissed", "reopened"],
+        Literal["all", "banned", "unbanned", "cleared", "dismissed", "reopened", "noted"],
         Meta(description="Only this verdict."),
     ] = "all"
     by: Annotated[str, Meta(max_length=256, description="Only those of this moderator.")] = ""
     since: Annotated[float, Meta(ge=0, le=_LAST_DATE, description="Only from this time on.")] = 0.0
+    until: Annotated[
+        float, Meta(ge=0, le=_LAST_DATE, description="Only up to this time, included.")
+    ] = _LAST_DATE
     limit: Limit = 50
     offset: Offset = 0
 
@@ -81,6 +102,7 @@ class Verdicts(Question, kw_only=True):
             verdict="" if self.verdict == "all" else self.verdict,
             by=self.by,
             since=self.since,
+            until=self.until,
             limit=self.limit,
             offset=self.offset,
         )
@@ -110,4 +132,4 @@ class GetSummary(Question, AboutUser, kw_only=True):
         return summary(community, self.user)
 
 
-MODERATION = (GetEvidence, Verdicts, Sources, GetSummary)
+MODERATION = (GetEvidence, GetGiven, Verdicts, Sources, GetSummary)

@@ -109,7 +109,7 @@ def _export(endpoint: type[Endpoint], schema_of: dict[Any, Any]) -> dict[str, An
     summary = f"The `{endpoint.rows}` of `{endpoint.path}` as CSV."
     operation["responses"].pop("202", None)
     operation["responses"]["200"] = _response("The rows.", {"type": "string"}, "text/csv")
-    paged = "offset" in endpoint.__struct_fields__
+    paged = endpoint.is_paged()
     for parameter in operation["parameters"]:
         if paged and parameter["name"] == "limit":
             parameter["schema"].pop("default", None)

@@ -32,6 +32,11 @@ class Endpoint(msgspec.Struct, kw_only=True, forbid_unknown_fields=True):
     rows: ClassVar[str] = ""
     """The list in the result that `PATH.csv` exports, if there is one."""
 
+    @classmethod
+    def is_paged(cls) -> bool:
+        """Whether the rest of its list can be asked for: by `offset`, or `before` a row's id."""
+        return not {"offset", "before"}.isdisjoint(cls.__struct_fields__)
+
 
 class InCommunity(Endpoint, kw_only=True):
     community: Annotated[

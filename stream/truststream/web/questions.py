@@ -53,7 +53,7 @@ class Neighbours(Question, AboutUser, kw_only=True):
 
 
 class Pairwise(Question, kw_only=True):
-    """How far one user can trust another."""
+    """One user's view of another, based on reputation. It is not the trust score."""
 
     path = "pairwise"
     result = advice.Pairwise

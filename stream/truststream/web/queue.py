@@ -14,7 +14,7 @@ from msgspec import Meta
 from trustcore.results import CASE_KINDS, CaseKind
 from trustcore.settings import RiskSettings
 from truststream.client.reader import Reader
-from truststream.client.records import Case
+from truststream.client.records import Case, Score
 from truststream.settings import Settings
 from truststream.web.lookups import CommunityLookup
 from truststream.web.parameters import Limit, Offset
@@ -22,6 +22,8 @@ from truststream.web.parameters import Limit, Offset
 SLICE = 2000
 """Cases read by one script. Redis does nothing else meanwhile."""
 _MOST_WITNESSES = 5
+_FAINT = 0.25
+"""A voice that has faded for two half-lives."""
 _FILTER = """
 local first, last, hashes, kind, witnesses, risk = unpack(ARGV)
 local counts, found = {}, {}
@@ -105,7 +107,7 @@ class Cases(CommunityLookup, kw_only=True):
                     "trust": score.trust,
                     "against": score.against or 0.0,
                     "support": score.support or 0.0,
-                    "why": _why(case, score.trust, status.open, limits),
+                    "why": _why(case, score, status.open, limits),
                 }
                 rows.append(msgspec.convert(row, QueuedCase))
         by_kind: dict[str, int] = {kind: counts[kind] for kind in CASE_KINDS}
@@ -127,7 +129,7 @@ class Cases(CommunityLookup, kw_only=True):
         return list(users), counts
 
 
-def _why(case: Case, trust: float, is_open: bool, settings: RiskSettings) -> str:
+def _why(case: Case, score: Score, is_open: bool, settings: RiskSettings) -> str:
     count = f"{case.witnesses}{' or more' * (case.witnesses == _MOST_WITNESSES)}"
     one = case.witnesses == 1
     if case.kind == "burst":
@@ -139,9 +141,16 @@ def _why(case: Case, trust: float, is_open: bool, settings: RiskSettings) -> str
             return f"{start}, and none is an independent witness: this may be a brigade."
         return f"{start}, and {count} {'is an' if one else 'are'} independent {_noun(one)}."
     who = f"account{'s' * (not one)}" if is_open else f"independent {_noun(one)}"
-    support = "little or no support answers" if case.risk >= 0.7 else "the support does not answer"
-    trusted = " The user is still trusted." * (trust >= 0.5)
-    return f"{count} {who} complained, and {support} {'it' if one else 'them'}.{trusted}"
+    against, support = score.against or 0.0, score.support or 0.0
+    if case.risk - (score.risk or 0.0) >= 0.05:
+        praise = "and some of the praise hangs on the accused"
+    elif support < max(against / 4, _FAINT):
+        praise = "with little recent praise to answer " + ("it" if one else "them")
+    else:
+        praise = "though there is recent praise too"
+    faint = " The complaints are old or faint." * (against < case.witnesses * _FAINT)
+    trusted = " The user is still trusted." * (score.trust >= 0.5)
+    return f"{count} {who} complained, {praise}.{faint}{trusted}"
 
 
 def _noun(one: bool) -> str:

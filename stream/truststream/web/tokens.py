@@ -36,8 +36,8 @@ class Tokens:
         ]
 
     @property
-    def forwarding(self) -> str | None:
-        """What this worker shows to another. It can only read, whichever token it comes from."""
+    def read_only(self) -> str | None:
+        """What a worker or a command shows to a worker. It only reads, whatever it is made from."""
         return next(iter(self._between_workers), None)
 
     def bearer(self, token: str) -> Caller | None:

@@ -10,6 +10,7 @@ from trustcore.community import Community
 from trustcore.events import erase, rating, retract_item, retract_review, seed, verdict, vote
 from trustcore.explain import UnknownUser, crowds
 from trustcore.explain.evidence import evidence
+from trustcore.explain.given import given
 from trustcore.explain.sources import source_list
 from trustcore.explain.summary import summary
 from trustcore.explain.verdicts import verdict_log
@@ -67,8 +68,10 @@ def test_witnesses_behind_one_account_are_one_and_each_has_its_chain():
 
 def test_fresh_accounts_and_support_that_hangs_on_the_accused_are_marked():
     praise = [rating(user, "seller", 1, time=NOW) for user in ("puppet", "new", "dee")]
-    found = marks(town(vote("seller", "puppet", 1, time=NOW - 8 * DAY), *praise))
-    assert found == {
+    community = town(vote("seller", "puppet", 1, time=NOW - 8 * DAY), *praise)
+    found = evidence(community, "seller")
+    assert found.hanging == found.timeline[-1].hanging == 1
+    assert marks(community) == {
         "puppet": ["hangs_on_accused"],
         "new": ["no_say", "fresh"],
         "dee": [],
@@ -194,8 +197,38 @@ def test_the_log_is_newest_first_and_says_what_stands():
         ([], 0),
         0,
     )
+    assert log(since=2, until=3) == ([(3, None), (2, None)], 2)
     community.apply([erase("cy", time=5)])
     assert log() == ([(3, None), (1, None)], 2)
+
+
+def test_a_note_is_logged_and_ends_no_verdict():
+    community = town(verdict("bob", "banned", time=1), verdict("bob", "noted", reason="?", time=2))
+    logged = [(each.verdict, each.stands) for each in verdict_log(community).verdicts]
+    assert logged == [("noted", False), ("banned", True)]
+    assert community.score("bob")["banned"]
+
+
+def test_what_a_user_has_given_is_listed_newest_first():
+    community = town(
+        rating("bob", "seller", -1, time=NOW, review_id="r"),
+        rating("bob", "cy", -1, time=NOW - 1, review_id="r"),
+        retract_review("bob", "cy", "r", time=NOW),
+        vote("bob", "gone", -1, time=NOW),
+        erase("gone", time=NOW),
+        scale=(1, 5),
+    )
+    found = given(community, "bob")
+    assert [(each.target, each.value, each.state) for each in found.records] == [
+        ("seller", 1, "counts"),
+        ("cy", 1, "retracted"),
+        ("dee", 1, "counts"),
+    ]
+    assert (found.complaints, found.praise) == (1, 1)
+    assert found.records[2].trust == community.score("dee")["trust"]
+    page = given(community, "bob", side="negative", offset=1)
+    assert ([each.target for each in page.records], page.total) == (["cy"], 2)
+    assert given(community, "dee").records == []
 
 
 def test_sources_are_listed_by_weight_without_those_removed():

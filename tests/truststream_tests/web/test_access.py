@@ -169,7 +169,7 @@ def test_a_moderator_reads_through_a_worker_that_is_not_the_owner(start_site, sh
     owner.feed([vote("ann", "bob", -1)])
     assert other.get("evidence", owner.sign_in("ann's"), user="bob")[1]["total"] == 1
     assert other.get("evidence", user="bob")[0] == 401
-    assert write(owner, bearer(Access(other.settings).tokens.forwarding)) == 403
+    assert write(owner, bearer(Access(other.settings).tokens.read_only)) == 403
 
 
 @pytest.mark.parametrize("way", ["bearer", "form", "cookie"])

@@ -55,6 +55,19 @@ def test_a_worker_and_a_file_give_the_same_answer(question, live, from_file):
     assert json.loads(asked.out) == json.loads(read.out)
 
 
+@pytest.mark.parametrize("given", ["MODERATORS", "API_TOKEN"])
+def test_a_worker_that_has_only_moderators_tokens_can_be_asked(start_site, monkeypatch, given):
+    site = start_site(host="0.0.0.0", moderators={"ann": "ann's own", "kim": "kim's own"})
+    site.feed([seed("ann"), *(rating(*row, time=5) for row in RATINGS)])
+    assert "TRUSTSTREAM_API_TOKEN" in run("rings", "--url", site.url).err
+
+    value = {"MODERATORS": json.dumps({"kim": "kim's own"}), "API_TOKEN": "kim's own"}[given]
+    monkeypatch.setenv(f"TRUSTSTREAM_{given}", value)
+    for question in QUESTIONS:
+        asked = run(*question, "--url", site.url)
+        assert asked.status == 0, asked.err
+
+
 def test_seed_list_pages_through_the_sources_with_distrust_last(from_file):
     listing = ["seed", "list", *from_file, "--distrust", "troll"]
     listed = csv.DictReader(io.StringIO(run(*listing).out))

@@ -30,7 +30,7 @@ TOKEN = "kim-has-a-long-token"
 def market():
     """`HTML` has cheated three elders and "shady" two. A brigade is on "victim"."""
     long_ago = NOW - 30 * DAY
-    pairs = [("root", elder) for elder in ELDERS] + [("ann", "gate"), ("gate", RING[0])]
+    pairs = [("root", elder) for elder in ELDERS] + [("root", "gate"), ("gate", RING[0])]
     pairs += [*itertools.permutations(RING, 2), ("dee", "shady"), ("cy", "victim")]
     pairs += [("root", HTML), (HTML, "puppet"), ("puppet", HTML)]
     return [
@@ -95,7 +95,8 @@ def test_an_alerts_link_opens_the_case_with_its_marks_and_chains(page, desk):
     expect(page.locator("#records tbody tr")).to_have_count(5)
     expect(record(page, "ann")).to_contain_text(re.compile("1of 5.*Witness"))
     expect(record(page, "cy")).to_contain_text("Retaliation")
-    expect(record(page, "puppet")).to_contain_text("Hangs on the accused")
+    expect(record(page, "puppet")).to_contain_text("No say")
+    expect(page.locator("#summary")).to_contain_text("3 independent witnesses complained.")
     chains = page.locator("#witnesses .chain").all()
     found = sorted(chain.locator(".user").all_text_contents() for chain in chains)
     assert found == [["root", elder] for elder in ELDERS[:3]]
@@ -105,6 +106,55 @@ def test_an_alerts_link_opens_the_case_with_its_marks_and_chains(page, desk):
     page.go_back()
     desk.feed([verdict("ann", "banned", time=NOW)])
     expect(record(page, "ann")).to_contain_text("Author banned")
+
+
+def test_the_queue_has_pages_and_the_rail_goes_on_across_them(page, desk):
+    desk.feed([rating(a, f"cheat-{n}", -1, time=NOW) for n in range(27) for a in ELDERS[:2]])
+    order = [case["user"] for case in desk.get("cases", limit=100)[1]["cases"]]
+    assert len(order) > 25
+    page.goto(desk.url)
+    expect(queue(page)).to_have_text(order[:25])
+    page.get_by_role("link", name="Next").click()
+    expect(queue(page)).to_have_text(order[25:])
+    queue(page).first.click()
+    expect(page.locator("#rail [aria-current] .user")).to_have_text(order[25])
+    page.keyboard.press("k")
+    expect(page.locator("h1")).to_have_text(order[24])
+
+
+def test_praise_that_hangs_on_the_accused_is_told_and_drawn(page, desk):
+    puppets = [f"puppet-{n}" for n in range(3)]
+    pairs = [("root", "seller"), *(("seller", each) for each in puppets)]
+    desk.feed([rating(a, b, 1, time=NOW - 30 * DAY) for a, b in pairs])
+    desk.feed([rating(each, "seller", 1, time=NOW) for each in puppets])
+    desk.feed([rating("dee", "seller", -0.1, time=NOW)])
+    page.goto(f"{desk.url}/?user=seller&tab=evidence")
+
+    expect(page.locator(".findings strong")).to_have_text(
+        [
+            "1 independent witness complained.",
+            "The praise of 3 users hangs on the accused.",
+            "1 other user gave praise.",
+        ]
+    )
+    expect(record(page, puppets[0])).to_contain_text("Hangs on the accused")
+    expect(page.locator(".timeline .hanging:visible")).to_have_count(1)
+
+
+def test_an_accusers_name_leads_to_all_that_they_have_given(page, desk):
+    page.goto(f"{desk.url}/?user=shady")
+    record(page, "ann").get_by_role("link").click()
+    expect(page.locator("#given")).to_contain_text("2 complaints, and 0 in praise")
+    assert sorted(page.locator("#given .user").all_text_contents()) == [HTML, "shady"]
+    page.get_by_role("link", name="Praise").click()
+    expect(page.locator("#given .user")).to_have_count(0)
+
+
+def test_banning_the_victim_of_a_burst_is_warned_of(page, desk):
+    page.goto(f"{desk.url}/?user=victim")
+    expect(page.locator("#view .danger")).to_contain_text("Ban the burst")
+    page.keyboard.press("b")
+    expect(page.locator("#decision")).to_contain_text("may be the victim")
 
 
 def test_a_burst_stands_out_long_after_its_case_has_closed(page, desk):
@@ -129,6 +179,23 @@ def test_the_page_takes_a_users_point_of_view(page, desk):
     expect(page.locator(".title")).to_contain_text(re.compile(r"Their trust 0\.9"))
     page.get_by_role("link", name="Back to the community's view").click()
     expect(page.locator("#viewpoint")).to_be_hidden()
+
+    page.get_by_role("link", name="Ranking").click()
+    page.get_by_label("Whose point of view").fill("gaet")
+    page.keyboard.press("Enter")
+    expect(page.locator("#viewpoint")).to_contain_text("Nobody has seen this user")
+
+
+def test_the_search_for_rings_shows_progress_before_the_worker_tells_any(page, desk):
+    held = []
+    page.route("**/rings?*", lambda route: held.append(route))
+    page.goto(f"{desk.url}/?community=default&view=rings")
+    expect(page.locator(".progress")).to_contain_text("Searching for rings")
+    held.pop().fulfill(status=202, json={"step": "finding gates", "done": 0.5})
+    expect(page.get_by_label("Finding gates")).to_have_attribute("value", "0.5")
+    page.unroute("**/rings?*")
+    expect(page.locator(".ring")).to_contain_text("4 users behind gate")
+    expect(page.locator(".progress")).to_have_count(0)
 
 
 def test_a_viewer_who_may_not_write_is_told_so_and_offered_no_decision(page, start_site):
@@ -176,8 +243,8 @@ def test_a_slow_preview_shows_progress_and_a_refused_decision_stays_open(page, d
 
 @pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (360, "dark")])
 def test_axe_finds_no_fault_and_nothing_overflows(page, desk, width, scheme):
-    desk.feed([verdict("puppet", "banned", by="kim", reason=REASON, time=NOW)])
-    desk.feed([vote("root", "gate", -1, time=NOW), vote("root", "dee", -1, time=NOW)])
+    desk.feed([verdict("puppet", "banned", by="kim", reason=REASON * 5, time=NOW)])
+    desk.feed([vote("root", "dee", -1, time=NOW), verdict(HTML, "noted", reason=REASON * 5)])
     page.set_viewport_size({"width": width, "height": 800})
     page.emulate_media(color_scheme=scheme)
 
@@ -193,6 +260,7 @@ def test_axe_finds_no_fault_and_nothing_overflows(page, desk, width, scheme):
         ({"view": "sources"}, "#suggested-trust tbody tr"),
         ({"view": "log"}, "#log tbody tr"),
         ({"user": HTML, "tab": "scores"}, "#neighbourhood svg"),
+        ({"user": "ann", "tab": "given"}, "#given tbody tr"),
         ({"user": HTML}, "#records tbody tr"),
         ({"user": "victim"}, "#records tbody tr"),
     ]:
@@ -285,11 +353,17 @@ def test_the_queue_is_worked_to_its_end_and_the_log_undoes_a_verdict(live):
     expect(page.locator("#queue")).to_contain_text("Nothing to look at")
     wait_until(lambda: banned(reader, BRIGADE) == BRIGADE[1:], what="the bans")
 
-    page.get_by_role("link", name="Log").click()
+    page.get_by_role("link", name="Log", exact=True).click()
+    page.locator("#log tr", has_text=BRIGADE[1]).get_by_role("button", name="Undo").click()
+    page.locator("#decision").get_by_role("button", name="All").click()
+    page.get_by_label("Reason").focus()
+    confirm(page, "Unban 5 users", "They were real")
+    wait_until(lambda: not banned(reader, BRIGADE), what="the undo")
+
     page.locator("#log tr", has_text="Cleared").get_by_role("button", name="Undo").click()
     confirm(page, "Reopen", "A mistake")
     page.get_by_role("link", name="Queue").click()
-    expect(queue(page)).to_have_text(["shady"])
+    expect(queue(page)).to_have_text(["shady", "victim"])
 
 
 @pytest.mark.slow
@@ -297,7 +371,10 @@ def test_a_review_is_retracted_and_put_back_without_moving_the_clock(live):
     page, reader = live
     queue(page).nth(1).click()
     record(page, "ann").get_by_role("button", name="Retract").click()
-    confirm(page, "Retract")
+    confirm(page, "Retract", REASON)
+    expect(page.locator("#verdicts")).to_contain_text(
+        f"by kim, just now: Retracted a review: {REASON}"
+    )
     expect(record(page, "ann")).to_contain_text("Retracted")
     wait_until(lambda: reader.get("shady").ratings_received == 2, what="the retraction")
 
@@ -306,6 +383,11 @@ def test_a_review_is_retracted_and_put_back_without_moving_the_clock(live):
     expect(record(page, "ann")).to_contain_text(re.compile("−0.5.*Witness"))
     wait_until(lambda: reader.get("shady").ratings_received == 3, what="the undo")
     assert reader.status().clock == pytest.approx(NOW + 3000, abs=1)
+
+    page.keyboard.press("n")
+    confirm(page, "Add note", "Ask ann")
+    expect(page.locator("#verdicts .reason")).to_have_text(["Ask ann", "Put the review back"])
+    expect(page.locator(".title")).to_contain_text("Case: complaints")
 
 
 @pytest.mark.slow

@@ -67,6 +67,16 @@ def test_an_export_has_every_row_and_no_formula(site, monkeypatch):
     assert site.get("evidence.csv", user="nobody")[0] == site.get("status.csv")[0] == 404
 
 
+def test_drops_are_exported_whole_and_by_user(site, monkeypatch):
+    monkeypatch.setattr(exports, "MAX_LIMIT", 2)
+    site.feed([vote("root", user, -1, time=3) for user in [*VICTIMS, "=Target"]])
+    feed = site.get("drops", limit=100)[1]["drops"]
+    assert len(feed) > 2
+    exported = [(row["id"], float(row["from"])) for row in rows(site, "drops.csv")]
+    assert exported == [(drop["id"], pytest.approx(drop["from"])) for drop in feed]
+    assert {row["user"] for row in rows(site, "drops.csv?user=%3DTarget")} == {"'=Target"}
+
+
 def test_an_export_that_fails_midway_cannot_be_taken_for_whole(site, monkeypatch):
     monkeypatch.setattr(exports, "MAX_LIMIT", 3)
     answer = moderation.GetEvidence.answer

@@ -33,7 +33,7 @@ def verdict(
 
     `banned` silences the user's votes and ratings, until `unbanned`. `cleared` sets aside the
     complaints so far, and `dismissed` closes the case until a new one comes. `reopened` undoes
-    those two. Nothing is deleted.
+    those two. `noted` only puts the reason in the log. Nothing is deleted.
 
     Example: `truststream verdict mallory banned --reason "sold fake tickets"`
     """

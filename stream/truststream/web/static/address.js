@@ -38,7 +38,7 @@ export const userLink = (user, parameters = {}) =>
     visible(user));
 
 /** Links to the first `most` users, and a count of the rest. */
-export const userLinks = (users, most = 12) => [
-  users.slice(0, most).map((user, at) => [at > 0 && ", ", userLink(user)]),
+export const userLinks = (users, most = 12, parameters = {}) => [
+  users.slice(0, most).map((user, at) => [at > 0 && ", ", userLink(user, parameters)]),
   users.length > most && ` and ${users.length - most} more`,
 ];

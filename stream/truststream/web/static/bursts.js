@@ -5,6 +5,7 @@ import { changed, userLinks } from "./address.js";
 import { date } from "./clock.js";
 import { banGroup } from "./decisions.js";
 import { h } from "./dom.js";
+import { withASay } from "./findings.js";
 import { count, plural, rough, span } from "./format.js";
 import { writeButton } from "./session.js";
 
@@ -36,15 +37,15 @@ function banner(burst, key, next) {
   return h("div", { class: isBrigade(burst) ? "banner burst" : "banner burst info" },
     h("div", {},
       h("p", {}, h("strong", {}, words), ", from ", date(start), ". ",
-        heard ? `${count(heard)} of them ${heard === 1 ? "has" : "have"} a say.` : "None of them has a say.",
+        withASay(heard, size),
         numberedInARow(users) && h("strong", {}, " Their ids are numbered in a row.")),
-      h("p", {}, userLinks(users), size > users.length && `. A ban takes the first ${count(users.length)}.`)),
+      h("p", {}, userLinks(users, 12, { tab: "given" }), size > users.length && `. A ban takes the first ${count(users.length)}.`)),
     h("a", {
       class: "button", href: changed({ side: "negative", since: start, until: end, offset: 0 }),
       onclick: () => document.getElementById("records").scrollIntoView(),
     }, "List them"),
     writeButton(key, {
-      "data-key": `burst ${start} ${size}`,
+      class: today && next && !heard && "danger", "data-key": `burst ${start} ${size}`,
       onclick: () => banGroup("burst", choices, words, today ? next : undefined),
     }, "Ban the burst…"));
 }

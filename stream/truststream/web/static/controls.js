@@ -28,8 +28,8 @@ export function pager(total, size) {
 export const pageTitle = (words, ...rest) => h("div", { class: "title" }, h("h1", {}, words), rest);
 
 /** Downloads the list that an endpoint gives with these parameters. */
-export const csvLink = (path, parameters) =>
-  h("a", { class: "button end", href: endpoint(`${path}.csv`, parameters), download: "" }, "Export CSV");
+export const csvLink = (path, parameters, words = "Export CSV") =>
+  h("a", { class: "button end", href: endpoint(`${path}.csv`, parameters), download: "" }, words);
 
 function filter(name, value) {
   history.replaceState(null, "", changed({ [name]: value, offset: 0 }));

@@ -56,7 +56,7 @@ export function trustParts({ trust, trust_parts: parts }, more) {
 
 const arrowText = (value) => h("span", { class: `arrow ${tone(value)}` }, `${opinion(value)} →`);
 
-export const chainSteps = (steps) =>
+const chainSteps = (steps) =>
   h("ol", { class: "chain" }, steps.map((step) => h("li", {},
     step.opinion !== null && arrowText(step.opinion),
     h("span", { class: "step" }, userLink(step.user), h("small", {}, score(step.trust))))));

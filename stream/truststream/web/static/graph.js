@@ -43,10 +43,10 @@ export function dot({ user, trust, source }, { x, y, r, out }) {
       shortened(user)));
 }
 
-/** Places for `users` on a circle, from the top. */
-export const onCircle = (users, x, y, radius) =>
+/** Places for `users` on a circle, from `turn` of the way round from the top. */
+export const onCircle = (users, x, y, radius, turn = 0) =>
   new Map(users.map((user, at) => {
-    const angle = (2 * Math.PI * at) / users.length;
+    const angle = 2 * Math.PI * (turn + at / users.length);
     const out = { x: Math.sin(angle), y: -Math.cos(angle) };
     return [user, { x: x + radius * out.x, y: y + radius * out.y, r: 9, out }];
   }));

@@ -9,13 +9,13 @@ import { minute, moment, scoreName, visible } from "./format.js";
 import { mayWrite, writeButton } from "./session.js";
 
 const PAGE = 50;
-const TONES = { banned: "down", cleared: "up", dismissed: "flat", unbanned: "info", reopened: "info" };
+const TONES = { banned: "down", cleared: "up", dismissed: "flat", unbanned: "info", reopened: "info", noted: "flat" };
 
 const row = (ruling) => [
   h("time", { title: moment(ruling.time) }, minute(ruling.time)),
   userLink(ruling.user, { tab: "evidence" }),
   pill(TONES[ruling.verdict], scoreName(ruling.verdict)),
-  ruling.by && h("bdi", {}, visible(ruling.by)),
+  ruling.by ? h("bdi", {}, visible(ruling.by)) : h("span", { class: "flat" }, "No name"),
   h("bdi", { class: "reason" }, ruling.reason),
   ruling.stands
     ? writeButton(null, { class: "plain", "data-key": `${ruling.verdict} ${ruling.user}`, onclick: () => undoVerdict(ruling) }, "Undo…")

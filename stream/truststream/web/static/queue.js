@@ -24,7 +24,6 @@ const row = (each, at) => [
   h("a", { href: caseAddress(each.user, offsetHere() + at), "data-row": "" }, userName(each.user)),
   [each.kind === "burst" && [pill("warn", KINDS.burst), " "], each.why],
   witnessCount(each.witnesses),
-  rough(each.against),
   h("span", { class: tone(each.trust) }, rough(each.trust)),
   date(each.opened),
 ];
@@ -41,8 +40,7 @@ function drawQueue({ cases, total, counts }) {
       ["Risk", "number lead", "With only the support that a chain of trust reaches"],
       ["User", "who"], ["Why", "words"],
       ["Witnesses", "number", "Independent ones: no two are vouched for through the same user"],
-      ["Against", "number minor", "The sum of the voices against them. One account is at most 1"],
-      ["Trust", "number"], ["Opened", "number minor", "In the community's time"],
+      ["Trust", "number"], ["Opened (community time)", "number minor"],
     ], cases.map(row)),
     pager(total, PAGE),
   ];
@@ -52,7 +50,8 @@ export function queueView() {
   const [kinds, list, exporting] = [h("div"), h("div"), h("span", { class: "end" })];
   return {
     node: h("div", { id: "queue" },
-      pageTitle("Queue", note("Worst first. ", keyHint("j"), " and ", keyHint("k"), " move, and Enter opens."), exporting),
+      pageTitle("Queue", note("Worst first. ",
+        h("span", { class: "keys-only" }, keyHint("j"), " and ", keyHint("k"), " move, and Enter opens.")), exporting),
       h("div", { class: "card" },
         h("div", { class: "controls filters" }, kinds,
           selectFilter("Witnesses", "min_witnesses",
@@ -60,7 +59,11 @@ export function queueView() {
           selectFilter("Risk", "min_risk",
             [["", "Any risk"], ...["0.5", "0.7", "0.9"].map((n) => [n, `Risk from ${n}`])]),
           textFilter("Filter by id", "text")),
-        list)),
+        list),
+      h("p", { class: "note" }, "Complaints fade, so old cases leave the queue. Beyond it are ",
+        h("a", { href: address({ view: "ranking", order: "lowest" }) }, "the most distrusted users"), " and ",
+        h("a", { href: address({ view: "rings" }) }, "groups that vouch for one another"), ". Decided cases are in ",
+        h("a", { href: address({ view: "log" }) }, "the log"), ".")),
 
     async update() {
       const search = location.search;
@@ -99,8 +102,10 @@ export function caseRail(user) {
       step(previous, "k", "Back"), step(next, "j", "Next")),
     h("ol", {}, cases.map((each) => h("li", {},
       h("a", { href: caseAddress(each.user, each.at), "aria-current": each.user === user && "true", title: each.why },
-        userName(each.user), each.kind === "burst" && pill("warn", KINDS.burst),
-        h("span", { class: "flat end" }, rough(each.risk)))))),
+        userName(each.user), h("span", { class: "end" }, rough(each.risk)),
+        h("small", {}, each.kind === "burst" ? "A burst of complaints"
+          : `${witnessCount(each.witnesses)} witness${each.witnesses === 1 ? "" : "es"}`),
+        bar(each.risk, "down"))))),
   ];
 
   return {

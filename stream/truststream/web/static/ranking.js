@@ -6,7 +6,7 @@ import { csvLink, pageTitle, pager, tabs } from "./controls.js";
 import { bar, card, h, note, pill, show, signedBar, table } from "./dom.js";
 import { dropList, withPresentScores } from "./drops.js";
 import { ago, count, plural, score, scoreName } from "./format.js";
-import { personalScores, personalTop } from "./viewpoint.js";
+import { personalScores, personalTop, viewpointForm } from "./viewpoint.js";
 
 const PAGE = 20;
 const DROPS = 100;
@@ -17,6 +17,8 @@ const signed = (value) => value != null && [signedBar(value), h("b", {}, score(v
 export function rankingView() {
   const { viewer, by = viewer ? "personal" : "trust", order = "highest", before } = here();
   const [offset, personal] = [offsetHere(), Boolean(viewer) && by === "personal"];
+  // Whoever looks at the worst users wants to know who complained of them.
+  const tab = (by === "risk") === (order === "highest") && "evidence";
   const [facts, ranking, drops] = [h("p", { class: "note" }), h("div"), h("div")];
 
   /** A page of scores, each with the viewer's trust as `personal`, and the length of the list. */
@@ -39,7 +41,7 @@ export function rankingView() {
     const place = (at) => (order === "highest" || personal ? offset + at + 1 : total - offset - at);
     const columns = [
       ["#", "number rank", null, (_, at) => count(place(at))],
-      ["User", "name", null, (each) => [each.banned > 0 && [pill("down", "Banned"), " "], userLink(each.user)]],
+      ["User", "name", null, (each) => [each.banned > 0 && [pill("down", "Banned"), " "], userLink(each.user, { tab })]],
       viewer && ["Their trust", "number", "With the viewer as the only source", (each) => signed(each.personal)],
       ["Trust", "number", "From −1 to 1: what the sources of trust, and those they trust, think",
         (each) => (viewer ? score(each.trust) : signed(each.trust))],
@@ -60,7 +62,7 @@ export function rankingView() {
         !personal && tabs("Order", "order", order, named(["highest", "lowest"]))),
       by === "reputation" &&
         note("Fake accounts can raise each other's reputation. Look at confidence beside it."),
-      personal && !total ? note("This user vouches for nobody, so they have nobody to trust.")
+      personal && !total ? note("No opinion of theirs leads to anyone whom they can trust.")
         : table(columns, scores.map((each, at) => columns.map(([, , , cell]) => cell(each, at)))),
       pager(total, PAGE),
     ];
@@ -69,6 +71,7 @@ export function rankingView() {
   const drawDrops = ([feed]) => [
     feed.length ? dropList(feed) : note("No drops. A sharp fall shows up here."),
     h("div", { class: "pager" },
+      feed.length > 0 && csvLink("drops", {}, "Export drops"),
       before ? h("a", { href: changed({ before: "" }) }, "← Newest") : null,
       feed.length === DROPS &&
         h("a", { href: changed({ before: feed.at(-1).id }) }, "Older →")),
@@ -76,9 +79,10 @@ export function rankingView() {
 
   return {
     node: h("div", {},
-      pageTitle(here().community, facts, !personal && csvLink("top", { by, order })),
+      pageTitle("Ranking", facts, viewpointForm(),
+        personal ? csvLink("personal", { viewer, limit: MOST_PERSONAL }) : csvLink("top", { by, order })),
       h("div", { class: "columns wide" },
-        card("ranking", "Ranking", ranking), card("drops", "Drops", drops))),
+        card("ranking", "Users", ranking), card("drops", "Drops", drops))),
 
     async update(status) {
       facts.textContent = [

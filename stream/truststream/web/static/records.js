@@ -10,6 +10,8 @@ import { writeButton } from "./session.js";
 
 export const PAGE = 50;
 
+const SAY = "From 0 to 1: how far they are heard on this user. It comes from the trust that reaches them";
+const VOICE = "Their say, faded by the age of their records";
 const BURST = ["warn", "Burst", "One of many complaints in a short time"];
 /** By a record's marks and state: the kind of pill, its words, and what it means. */
 const MARKS = {
@@ -19,7 +21,7 @@ const MARKS = {
   fresh: ["warn", "Fresh account", "Their first vote or rating was under a week earlier"],
   hangs_on_accused: ["warn", "Hangs on the accused", "Trust reaches them only through this user"],
   retaliation: ["warn", "Retaliation", "This user had complained of them first"],
-  retaliated: ["flat", "Hit back at", "This user answered with a complaint of their own"],
+  retaliated: ["flat", "Was hit back", "This user answered with a complaint of their own"],
   no_say: ["flat", "No say", "Nobody trusted vouches for them, or they are distrusted"],
   dismissed: ["flat", "Dismissed", "From before the case was dismissed"],
   retracted: ["flat", "Retracted", "No longer counts: it was taken back"],
@@ -31,7 +33,7 @@ const marksOf = (record) =>
   [...new Set(Object.keys(MARKS).filter((name) => record.state === name || record.marks.includes(name))
     .map((name) => MARKS[name]))];
 
-function value(record, [low, high]) {
+export function givenValue(record, [low, high]) {
   const rating = record.kind === "rating";
   return [
     h("b", { class: tone(record.opinion) }, rating && low >= 0 ? count(record.value) : opinion(record.value)),
@@ -40,37 +42,49 @@ function value(record, [low, high]) {
   ];
 }
 
+export const stateMark = ({ state }) => state !== "counts" && pill(...MARKS[state]);
+
+export const sideTabs = () =>
+  tabs("Side", "side", here().side ?? "", [["", "All"], ["negative", "Complaints"], ["positive", "Praise"]]);
+
+/** `about` has the `user` whom the record is on, and the community's `clock`. */
+export const retractButton = (about, record) => record.review_id !== null && record.state !== "retracted" &&
+  writeButton(null, {
+    class: "plain end", "data-key": JSON.stringify([record.source, about.user, record.review_id]),
+    onclick: () => retractReview(about, record),
+  }, "Retract…");
+
 export function recordList(evidence, personal) {
   const { records, total, user, scale } = evidence;
-  const { side = "", order = "", since, until } = here();
-  const retractable = (record) => record.review_id !== null && record.state !== "retracted";
+  const { order = "", since, until } = here();
+  const gave = `Votes run from −1 to 1, and ratings from ${count(scale[0])} to ${count(scale[1])}: the community's setting “scale”`;
   const columns = [
-    ["When", "moment", "In the community's time", (each) => date(each.date)],
-    ["Who", "who", null, (each) => userLink(each.source)],
-    ["Gave", "number", `Ratings run from ${count(scale[0])} to ${count(scale[1])}, and votes from −1 to 1`,
-      (each) => value(each, scale)],
-    ["Say", "number", "From 0 to 1: how far they are heard on this user",
+    ["Community time", "moment", null, (each) => date(each.date)],
+    ["Who", "who", null, (each) => userLink(each.source, { tab: "given" })],
+    ["Gave", "number", gave, (each) => givenValue(each, scale)],
+    ["Say", "number", SAY,
       (each) => [bar(each.say, "trust"), h("b", {}, rough(each.say))]],
-    ["Voice", "number", "Their say, faded by the age of their records", (each) => rough(each.voice)],
+    ["Voice", "number", VOICE, (each) => rough(each.voice)],
     ["Trust", "number minor", "Their own trust", (each) => rough(each.trust)],
     personal && ["Their trust", "number", "With the viewer as the only source",
       (each) => personal.has(each.source) && rough(personal.get(each.source).trust)],
     ["Marks", "words", null, (each) => h("span", { class: "marks" },
-      marksOf(each).map((mark) => pill(...mark)),
-      retractable(each) && writeButton(null, {
-        class: "plain end", "data-key": JSON.stringify([each.source, each.review_id]),
-        onclick: () => retractReview(evidence, each),
-      }, "Retract…"))],
+      marksOf(each).map((mark) => pill(...mark)), retractButton(evidence, each))],
   ].filter(Boolean);
   const used = [...new Set(records.flatMap(marksOf))];
 
   return [
     h("div", { class: "controls filters" },
-      tabs("Side", "side", side, [["", "All"], ["negative", "Complaints"], ["positive", "Praise"]]),
+      sideTabs(),
       tabs("Order", "order", order, [["", "Newest"], ["oldest", "Oldest"], ["voice", "Loudest"]]),
       since && until && h("span", {}, date(since), " to ", date(until), " ",
         h("a", { href: changed({ since: "", until: "", offset: 0 }) }, "Show all dates")),
       csvLink("evidence", { user, ...picked("side", "since", "until", "order") })),
+    records.length > 0 && h("details", { "data-key": "marks" },
+      h("summary", { "data-key": "marks" }, "What the columns and marks mean"),
+      h("dl", {}, [[h("b", {}, "Gave"), gave], [h("b", {}, "Say"), SAY], [h("b", {}, "Voice"), VOICE],
+        ...used.map(([kind, words, meaning]) => [pill(kind, words), meaning])]
+        .map(([term, meaning]) => [h("dt", {}, term), h("dd", {}, meaning)]))),
     records.length
       ? table(columns, records.map((each) => ({
         class: each.state !== "counts" ? "void" : marksOf(each).includes(BURST) && "crowded",
@@ -78,8 +92,5 @@ export function recordList(evidence, personal) {
       })))
       : note("None."),
     pager(total, PAGE),
-    used.length > 0 && h("details", { "data-key": "marks" },
-      h("summary", { "data-key": "marks" }, "What the marks mean"),
-      h("dl", {}, used.map(([kind, words, meaning]) => [h("dt", {}, pill(kind, words)), h("dd", {}, meaning)]))),
   ];
 }

@@ -48,11 +48,12 @@ async function add(user, weight) {
 
 function addForm() {
   const user = h("input", { required: true, maxlength: 256, autocomplete: "off", spellcheck: "false" });
-  const sign = h("select", {}, h("option", { value: 1 }, "Trust"), h("option", { value: -1 }, "Distrust"));
   const weight = h("input", { type: "number", required: true, value: 1, min: 0.001, step: "any" });
+  const sign = h("select", { onchange: () => (weight.value = Math.abs(sign.value)) },
+    h("option", { value: 1 }, "Trust"), h("option", { value: -0.5 }, "Distrust"));
   function onsubmit(event) {
     event.preventDefault();
-    add(user.value, sign.value * weight.value);
+    add(user.value, Math.sign(sign.value) * weight.value);
   }
   return h("form", { class: "add", onsubmit },
     [["User's id", user], ["Source of", sign], ["Weight", weight]].map((field) => h("label", { class: "field" }, field)),
@@ -80,7 +81,7 @@ export function sourcesView() {
       show(form, mayWrite(), addForm);
       const key = JSON.stringify([answer.sources.map(({ user, weight }) => [user, weight]), mayWrite()]);
       if (key === suggestedFor) return;
-      const suggestions = await askWithProgress(state, "suggestions");
+      const suggestions = await askWithProgress(state, "looking for candidates", "suggestions");
       if (!suggestions) return;
       suggestedFor = key;
       show(forTrust, [suggestions, key], () => drawSuggestions(suggestions.trust));

@@ -1,6 +1,6 @@
 // Trust from one user's point of view. The address holds the `viewer`, so it lasts from view to view.
 
-import { changed, here, userLink } from "./address.js";
+import { changed, here, navigate, userLink } from "./address.js";
 import { batches, byUser } from "./api.js";
 import { h, show } from "./dom.js";
 import { askWithProgress } from "./progress.js";
@@ -19,8 +19,28 @@ export function showViewpoint() {
   ]);
 }
 
-const ask = async (parameters) =>
-  (await askWithProgress(state, "personal", { viewer: here().viewer, ...parameters }))?.scores ?? [];
+/** A form that switches to the point of view of whoever is typed into it. */
+export function viewpointForm() {
+  const user = h("input", {
+    "aria-label": "Whose point of view", placeholder: "A user's id", required: true, maxlength: 256, autocomplete: "off",
+  });
+  function onsubmit(event) {
+    event.preventDefault();
+    navigate(changed({ viewer: user.value, by: "", offset: 0 }));
+  }
+  return h("form", { class: "controls", onsubmit }, user, h("button", {}, "See as them"));
+}
+
+const ask = async (parameters) => {
+  try {
+    const answer = await askWithProgress(state, "following their trust", "personal", { viewer: here().viewer, ...parameters });
+    return answer?.scores ?? [];
+  } catch (error) {
+    if (error.status !== 404) throw error;
+    show(state, "unknown", () => h("strong", { class: "down" }, "Nobody has seen this user."));
+    return [];
+  }
+};
 
 export const personalTop = (limit) => ask({ limit });
 
