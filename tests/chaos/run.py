@@ -6,24 +6,17 @@ import random
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from tests.chaos import faults, verifier
+from tests.chaos import faults, system, verifier
+from tests.chaos.faults import Fault
+from tests.chaos.system import Setup, System
 from tests.chaos.workload import COMMUNITIES, Workload
+from tests.support.kafka_cluster import KafkaCluster
 from tests.support.process import TRUSTSTREAM
-from tests.support.servers import Kafka, Redis, Worker
-
-Fault = Callable[[faults.System], None]
-
-_CONFIG = f"""
-journal_partitions = {faults.JOURNAL_PARTITIONS}
-session_timeout = 4
-heartbeat_interval = 0.5
-checkpoint_interval = 3
-startup_timeout = 300
-"""
 
 
 @dataclass
@@ -37,90 +30,93 @@ class Report:
     violations: list[str]
 
 
-def schedule(seed: int, count: int) -> list[Fault]:
+def schedule(seed: int, kinds: Sequence[Fault], count: int) -> list[Fault]:
     """Every kind of fault once, in a seeded order, and so on until there are enough."""
     pick = random.Random(seed)
-    rounds = range(-(-count // len(faults.ALL)))
-    return [fault for _ in rounds for fault in pick.sample(faults.ALL, len(faults.ALL))][:count]
+    rounds = range(-(-count // len(kinds)))
+    return [fault for _ in rounds for fault in pick.sample(kinds, len(kinds))][:count]
 
 
 def run(
     folder: Path,
-    seed: int,
+    kafka: KafkaCluster,
+    prefix: str,
+    setup: Setup,
     plan: Sequence[Fault],
-    events: int,
     *,
-    rate: float = 1000,
+    seed: int = 1,
+    events: int = 0,
+    rate: float = 250,
     without: str | None = None,
-    workers: int = 3,
 ) -> Report:
     """With a safeguard removed, the run ends at the first check that fails."""
     launcher = [sys.executable, Path(__file__).with_name("sabotage.py"), without]
-    options = {"window": 1, "config": _CONFIG, "launcher": launcher if without else TRUSTSTREAM}
-    with contextlib.ExitStack() as stack:
-        kafka = stack.enter_context(Kafka(folder / "kafka"))
-        redis = stack.enter_context(Redis(folder / "redis"))
-        fleet = [
-            Worker(folder / f"worker-{number}", kafka.address, redis.url, **options)
-            for number in range(workers + 1)
-        ]
-        for worker in fleet:
-            stack.callback(worker.kill)
-        for worker in [worker.start(wait=False) for worker in fleet[:workers]]:
-            worker.wait_ready()
-        watcher, workload = (
-            verifier.Watcher(redis.client()),
-            Workload(kafka.address, seed, events, rate),
-        )
-        watcher.start()
-        stack.callback(watcher.stop)
+    kafka.wait_in_sync()
+    with (
+        system.start(folder, kafka, prefix, setup, seed, launcher if without else TRUSTSTREAM) as it,
+        contextlib.closing(Workload(kafka.address, prefix, seed, events, rate)) as workload,
+    ):
         workload.start()
-        stack.callback(workload.close)
-
-        system = faults.System(random.Random(seed), kafka, redis, fleet, watcher)
-        system.wait_for_progress()
+        it.wait_for_progress()
         for number, fault in enumerate(plan, 1):
-            print(
-                f"{time.strftime('%X')} fault {number}, at event {workload.count}: {fault.__name__}"
-            )
-            expected = system.running()
-            fault(system)
-            time.sleep(system.random.uniform(0.2, 2))
-            if without and watcher.violations:
+            _say(f"fault {number}, at event {workload.count}: {fault.__name__}")
+            _strike(it, fault)
+            if without and it.watcher.violations:
                 break
-            # A third of the faults strike while the system still reels from the one before.
-            if system.random.random() < 2 / 3:
-                system.wait_for_progress()
-            died = [w for w in expected if not w.running and w.popen.returncode != 0]
-            assert not died, f"a worker died:\n{died[0].tail()}"
         workload.finish()
+        _say("checking")
+        violations, largest = _check(it, workload, folder)
+        seen = len(it.watcher.drops), len(it.watcher.closed_cases)
+        return Report(workload.count, workload.retries, *seen, largest, violations)
 
-        client, largest = redis.client(), 0.0
-        violations = verifier.check_counts(client, workload.events) + watcher.violations
-        if not violations:
-            for worker in system.running():
-                worker.wait_ready()
-            for name in COMMUNITIES:
-                wrong, error = verifier.check_scores(client, name, workload.events[name], folder)
-                wrong += verifier.check_cases(client, name, workload.events[name], watcher)
-                violations, largest = violations + wrong, max(largest, error)
-            violations += watcher.violations
-            violations += [f"a traceback in {w.log_path}" for w in fleet if "Traceback" in w.log()]
-        counts = workload.count, workload.retries, watcher.drops, watcher.closed_cases
-        return Report(*counts, largest, violations)
+
+def _strike(system: System, fault: Fault) -> None:
+    expected = system.running()
+    fault(system)
+    time.sleep(system.random.uniform(0.2, 1))
+    # A third of the faults strike while the system still reels from the one before.
+    if system.random.random() < 2 / 3:
+        system.wait_for_progress()
+    died = [worker for worker in expected if not worker.running and worker.popen.returncode != 0]
+    assert not died, f"a worker died:\n{died[0].tail()}"
+
+
+def _check(system: System, workload: Workload, folder: Path) -> tuple[list[str], float]:
+    view, watcher, largest = system.view, system.watcher, 0.0
+    violations = verifier.check_counts(view, workload.events)
+    if not (violations or watcher.violations):
+        for worker in system.running():
+            worker.wait_ready()
+        for name in COMMUNITIES:
+            wrong, error = verifier.check_scores(view, name, workload.events[name], folder)
+            wrong += verifier.check_cases(view, name, workload.events[name], watcher)
+            violations, largest = violations + wrong, max(largest, error)
+    violations += [f"a traceback in {w.log_path}" for w in system.workers if "Traceback" in w.log()]
+    return violations + watcher.violations, largest
+
+
+def _say(news: str) -> None:
+    print(time.strftime("%X"), news, flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Break a running system, and check its scores.")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--faults", type=int, default=30)
-    parser.add_argument("--events", type=int, default=200_000, help="at least this many")
+    parser.add_argument("--faults", type=int, default=50)
+    parser.add_argument("--events", type=int, default=0, help="at least this many")
+    parser.add_argument("--redis", choices=["single", "sentinel", "cluster"], default="single")
+    parser.add_argument("--shared-checkpoints", action="store_true", help="and cut the journal")
     parser.add_argument("--without", choices=["offsets", "fencing"], help="remove a safeguard")
     given = parser.parse_args()
     folder = Path(tempfile.mkdtemp(prefix="truststream-chaos-"))
     print(f"Logs and data are in {folder}")
-    plan = schedule(given.seed, given.faults)
-    report = run(folder, given.seed, plan, given.events, without=given.without)
+    setup = Setup(given.redis, given.shared_checkpoints)
+    plan = schedule(given.seed, faults.possible(setup), given.faults)
+    options = {"seed": given.seed, "events": given.events, "without": given.without}
+    with KafkaCluster(folder / "kafka") as kafka:
+        report = run(folder, kafka, "trust", setup, plan, **options)
+    kinds = sorted(Counter(fault.__name__ for fault in plan).items())
+    _say(", ".join(f"{count} {name}" for name, count in kinds))
     print(
         f"{report.events} events, {report.retries} sent twice, {report.drops} drops,"
         f" {report.closed_cases} cases closed,"

@@ -1,39 +1,55 @@
 """Judges a run from outside. It sees Redis and `truststream score`, and the tests' plain oracle."""
 
+import contextlib
 import csv
 import io
 import json
-import subprocess
 import threading
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 from tests.chaos.workload import COMMUNITIES
+from tests.support import cli
 from tests.support.oracle import Oracle, allowed_error
-from tests.support.process import TRUSTSTREAM
 from trustcore import wire
 from trustcore.results import Case
 from trustcore.settings import CommunitySettings
 
 SETTINGS = CommunitySettings()
+_ALERTS = "drops", "case-log"
 
 
-def key(community: str, name: str) -> str:
-    return f"trust:{{{community}}}:{name}"
+class View:
+    """The documented keys of one prefix."""
+
+    def __init__(self, redis, prefix: str) -> None:
+        self.redis = redis
+        self._prefix = prefix
+
+    def key(self, community: str, name: str) -> str:
+        return f"{self._prefix}:{{{community}}}:{name}"
+
+    def status(self, field: str) -> dict[str, str | None]:
+        return {name: self.redis.hget(self.key(name, "status"), field) for name in COMMUNITIES}
+
+    def counted(self) -> dict[str, int]:
+        return {name: int(events or 0) for name, events in self.status("events").items()}
 
 
 class Watcher(threading.Thread):
     """Follows Redis as a reader would, and notes time going back and entries that repeat."""
 
-    def __init__(self, redis) -> None:
+    def __init__(self, view: View) -> None:
         super().__init__(daemon=True)
         self.violations: list[str] = []
-        self.drops = self.closed_cases = 0
-        self._redis = redis
+        self.drops: set[tuple[str, str]] = set()
+        self.closed_cases: set[tuple[str, str]] = set()
+        """Both hold the stream and the id of each entry."""
+        self._view = view
         self._lock = threading.Lock()
         self._stopping = threading.Event()
-        streams = "changes", "drops", "case-log"
-        self._cursors = {key(c, stream): "0" for c in COMMUNITIES for stream in streams}
+        self._cursors: dict[str, str] = {}
         self._open: dict[tuple[str, str], str] = {}
         self._highest: dict[str, int] = {}
         self._announced: set[tuple[str, str, str]] = set()
@@ -46,11 +62,17 @@ class Watcher(threading.Thread):
         except Exception as error:
             self.violations.append(f"the watcher failed: {error!r}")
 
-    def flush_redis(self) -> None:
-        """The one thing after which a drop or a case may be announced again."""
+    @contextlib.contextmanager
+    def data_loss(self) -> Iterator[None]:
+        """Around a fault in which Redis loses entries, which may then be announced again.
+
+        The drops and the case log that survive are read again, and what follows must fit them.
+        """
         with self._lock:
             self._look()
-            self._redis.flushall()
+            yield
+            self._cursors = {k: at for k, at in self._cursors.items() if k.endswith(":changes")}
+            self._highest = {k: n for k, n in self._highest.items() if not k.endswith(_ALERTS)}
             self._announced.clear()
             self._open.clear()
 
@@ -58,7 +80,7 @@ class Watcher(threading.Thread):
         """The kind of each user's case, going by the log alone."""
         with self._lock:
             self._look()
-            log = key(community, "case-log")
+            log = self._view.key(community, "case-log")
             return {user: kind for (stream, user), kind in self._open.items() if stream == log}
 
     def stop(self) -> None:
@@ -66,18 +88,26 @@ class Watcher(threading.Thread):
         self.join()
 
     def _look(self) -> None:
+        redis, key = self._view.redis, self._view.key
         for community in COMMUNITIES:
-            status = self._redis.hgetall(key(community, "status"))
+            status = redis.hgetall(key(community, "status"))
             for field in status.keys() & {"events", "window"}:
                 self._must_not_fall(f"status.{field} of {community}", int(status[field]))
-        found = self._redis.xread(self._cursors)
-        for stream, entries in found.items() if isinstance(found, dict) else found:
-            for self._cursors[stream], entry in entries:
-                self._must_not_fall(f"window in {stream}", int(entry["window"]))
-                if stream.endswith(":drops"):
-                    self._note_drop((stream, entry["user"], entry["score"]))
-                elif stream.endswith(":case-log"):
-                    self._note_case((stream, entry["user"]), entry["kind"], entry["change"])
+            streams = (key(community, name) for name in ("changes", *_ALERTS))
+            found = redis.xread({stream: self._cursors.get(stream, "0") for stream in streams})
+            for stream, entries in found.items() if isinstance(found, dict) else found:
+                for self._cursors[stream], entry in entries:
+                    self._note(stream, self._cursors[stream], entry)
+
+    def _note(self, stream: str, identity: str, entry: dict[str, str]) -> None:
+        self._must_not_fall(f"window in {stream}", int(entry["window"]))
+        if stream.endswith(":drops"):
+            self.drops.add((stream, identity))
+            self._note_drop((stream, entry["user"], entry["score"]))
+        elif stream.endswith(":case-log"):
+            if entry["change"] != "opened":
+                self.closed_cases.add((stream, identity))
+            self._note_case((stream, entry["user"]), entry["kind"], entry["change"])
 
     def _note_case(self, case: tuple[str, str], kind: str, change: str) -> None:
         before = self._open.pop(case, None)
@@ -85,8 +115,6 @@ class Watcher(threading.Thread):
             self.violations.append(f"logged out of turn: {case} {change} {kind} after {before}")
         if change == "opened":
             self._open[case] = kind
-        else:
-            self.closed_cases += 1
 
     def _must_not_fall(self, what: str, value: int) -> None:
         if value < self._highest.get(what, 0):
@@ -99,20 +127,15 @@ class Watcher(threading.Thread):
         if drop in self._announced:
             self.violations.append(f"announced twice: {drop}")
         self._announced.add(drop)
-        self.drops += 1
 
 
-def counted(redis) -> dict[str, int]:
-    return {name: int(redis.hget(key(name, "status"), "events") or 0) for name in COMMUNITIES}
-
-
-def check_counts(redis, events: dict[str, list[dict]], timeout: float = 180) -> list[str]:
+def check_counts(view: View, events: dict[str, list[dict]], timeout: float = 180) -> list[str]:
     """Wait until no count is short and nothing is written any more, then compare."""
     deadline, before = time.monotonic() + timeout, None
     while time.monotonic() < deadline:
-        found = counted(redis)
+        found = view.counted()
         # Cases and small moves of risk may follow in later windows.
-        now = found, [redis.hget(key(name, "status"), "updated") for name in COMMUNITIES]
+        now = found, view.status("updated")
         if now == before and all(found[name] >= len(events[name]) for name in COMMUNITIES):
             break
         before = now
@@ -124,17 +147,17 @@ def check_counts(redis, events: dict[str, list[dict]], timeout: float = 180) -> 
     ]
 
 
-def check_scores(redis, name: str, events: list[dict], folder: Path) -> tuple[list[str], float]:
+def check_scores(view: View, name: str, events: list[dict], folder: Path) -> tuple[list[str], float]:
     """Compare every field and rank with a cold run.
 
     Returns the violations, and the largest error as a part of what its field is allowed.
     """
+    redis, key = view.redis, view.key
     path = folder / f"{name}.jsonl"
     path.write_text("".join(json.dumps(event) + "\n" for event in events))
-    command = [*TRUSTSTREAM, "score", path, "--community", name, "--tolerance", "1e-7"]
-    command += ["--fields", "all"]
-    text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    cold = {row.pop("user"): row for row in csv.DictReader(io.StringIO(text))}
+    done = cli.run("score", path, "--community", name, "--tolerance", "1e-7", "--fields", "all")
+    assert done.status == 0, done.err
+    cold = {row.pop("user"): row for row in csv.DictReader(io.StringIO(done.out))}
     ranks = {
         score: dict(redis.zrange(key(name, f"rank:{score}"), 0, -1, withscores=True))
         for score in ("trust", "reputation", "risk")
@@ -155,8 +178,9 @@ def check_scores(redis, name: str, events: list[dict], folder: Path) -> tuple[li
     return violations, largest
 
 
-def check_cases(redis, name: str, events: list[dict], watcher: Watcher) -> list[str]:
+def check_cases(view: View, name: str, events: list[dict], watcher: Watcher) -> list[str]:
     """Compare every user's case with the oracle, the log, the sorted set and the status."""
+    redis, key = view.redis, view.key
     oracle, decoder, now = Oracle(SETTINGS), wire.Decoder(lambda _: SETTINGS), time.time()
     oracle.apply(
         decoder.decode(json.dumps(e).encode(), "admin", time=now, now=now)[1] for e in events

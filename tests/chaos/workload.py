@@ -14,7 +14,7 @@ _TOPICS |= {"retract": "ratings", "seed": "admin", "verdict": "admin"}
 _MODERATED = COMMUNITIES[:4]
 """Only these get verdicts. Reputation depends on whether a rating arrives before or after one, and
 order holds only within a partition, so their ratings go to the admin topic too."""
-_USERS = 400
+_USERS = 200
 _BURST = 100
 
 
@@ -25,10 +25,11 @@ class Workload(threading.Thread):
     would. The others have no ids, so only the offset watermarks stand between them and a repeat.
     """
 
-    def __init__(self, kafka: str, seed: int, at_least: int, rate: float) -> None:
+    def __init__(self, kafka: str, prefix: str, seed: int, at_least: int, rate: float) -> None:
         super().__init__(daemon=True)
         self.events: dict[str, list[dict]] = {name: [] for name in COMMUNITIES}
         self.count = self.retries = 0
+        self._prefix = prefix
         self._random = random.Random(seed)
         self._at_least, self._rate = at_least, rate
         self._start = time.time()
@@ -96,7 +97,7 @@ class Workload(threading.Thread):
             user = f"u{7 * pick.randrange(_USERS // 7)}"
             return {"type": "verdict", "user": user, "verdict": pick.choice(_VERDICTS), "by": "mod"}
         # Who is in disgrace changes as the run goes on, so drops keep coming.
-        disliked = (int(target[1:]) + self.count // 20_000) % 7 == 0
+        disliked = (int(target[1:]) + self.count // 8_000) % 7 == 0
         value = pick.choice([-1, -1, -0.5, 0] if disliked else [1, 1, 1, 0.5, 0, -1])
         if kind < 0.015:
             item = {"item": pick.choice(["a", "b"]), "all_votes": pick.random() < 0.5}
@@ -118,7 +119,7 @@ class Workload(threading.Thread):
         channel, name = _TOPICS[event["type"]], event["community"]
         if channel == "ratings" and name in _MODERATED:
             channel = "admin"
-        topic, key = f"trust.{channel}", name.encode()
+        topic, key = f"{self._prefix}.{channel}", name.encode()
         self._producer.send(topic, json.dumps(event).encode(), key).add_errback(
             self._failures.append
         )

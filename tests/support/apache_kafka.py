@@ -75,6 +75,10 @@ def jars(name: str = "kafka") -> Path:
     return folder
 
 
+def new_cluster_id() -> str:
+    return base64.urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
+
+
 class Kafka(Process):
     """One broker that is its own controller. Its topics and ports survive a restart.
 
@@ -115,6 +119,8 @@ class Kafka(Process):
             **_SMALL_AND_QUICK,
             **(properties or {}),
         }
+        self.cluster_id: str | None = None
+        """Brokers of one cluster share it. Without it, each new data folder gets its own."""
         self._starts = 0
 
     def start(self, *, wait: bool = True) -> Self:
@@ -125,7 +131,7 @@ class Kafka(Process):
         return super().start(wait=wait)
 
     def _format(self) -> None:
-        cluster = base64.urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
+        cluster = self.cluster_id or new_cluster_id()
         command = [*self._java, "kafka.tools.StorageTool", "format", f"--cluster-id={cluster}"]
         done = subprocess.run(
             [*command, "--config", self._config, *self._format_args], capture_output=True, text=True

@@ -28,6 +28,11 @@ class Risks:
         for (source, _), weight in weights.items():
             totals[source] += abs(weight)
         self.shares = {pair: w / totals[pair[0]] for pair, w in weights.items() if w}
+        self.place = {name: place for place, name in enumerate(self.net)}
+        praise = {pair: share for pair, share in self.shares.items() if share > 0}
+        ends = np.array([(self.place[i], self.place[k]) for i, k in praise], int).reshape(-1, 2)
+        self.praise = *ends.T, np.array(list(praise.values()))
+        """The source, the target and the share of each positive edge."""
         self.records = defaultdict(lambda: defaultdict(list))
         for record in oracle.records():
             if record.weight:
@@ -67,24 +72,27 @@ class Risks:
         new = any(r.weight < 0 and self.is_new(r) for i in witnesses for r in self.records[j][i])
         if not self.sources:
             return min(len(witnesses), 5), self.risk(j), new
-        heard = {i for i in self.net if i != j and self.heard(i, j) >= least}
-        links = [
-            (i, k)
-            for (i, k), share in self.shares.items()
-            if share > 0 and {i, k} <= heard and self.damping * share * self.heard(i, j) >= least
-        ]
-        reached = self.sources & heard
-        while more := {k for i, k in links if i in reached} - reached:
-            reached |= more
-        risk = self.risk(j, sum(good for i, (_, good) in voices.items() if i in reached))
+        # Arrays from here on, as the chaos run asks this of thousands of users.
+        say = np.array([self.heard(i, j) if i != j else -np.inf for i in self.net])
+        heard, is_source = say >= least, np.array([i in self.sources for i in self.net])
+        tail, head, share = self.praise
+        strong = heard[tail] & heard[head] & (self.damping * share * say[tail] >= least)
+        tail, head = tail[strong], head[strong]
+        reached = is_source & heard
+        while (more := head[reached[tail] & ~reached[head]]).size:
+            reached[more] = True
+        risk = self.risk(j, sum(good for i, (_, good) in voices.items() if reached[self.place[i]]))
 
-        node = {name: 2 * place + 2 for place, name in enumerate(heard)}
-        edges = [(node[i], node[i] + 1, 5 if i in self.sources else 1) for i in heard]
-        edges += [(0, node[i], 5) for i in self.sources & heard]
-        edges += [(node[i] + 1, node[k], 5) for i, k in links]
-        edges += [(node[i] + 1, 1, 1) for i in witnesses]
-        rows, columns, room = np.array(edges, np.int32).reshape(-1, 3).T
-        graph = csr_array((room, (rows, columns)), (2 * len(heard) + 2,) * 2)
+        # Each user is an edge from `node` to `node + 1`. The flow runs from 0 to 1.
+        node = 2 * np.arange(len(say)) + 2
+        edges = [
+            (node[heard], node[heard] + 1, np.where(is_source[heard], 5, 1)),
+            (0, node[is_source & heard], 5),
+            (node[tail] + 1, node[head], 5),
+            (node[[self.place[i] for i in witnesses]] + 1, 1, 1),
+        ]
+        rows, columns, room = np.hstack([np.broadcast_arrays(*it) for it in edges]).astype(np.int32)
+        graph = csr_array((room, (rows, columns)), (2 * len(say) + 2,) * 2)
         return min(maximum_flow(graph, 0, 1).flow_value, 5), risk, new
 
     def is_new(self, record):

@@ -9,6 +9,8 @@ import math
 import threading
 import time
 
+from aiokafka.errors import KafkaError
+
 _REPEAT_AFTER = 60.0
 
 
@@ -33,6 +35,13 @@ def _thread_failed(failure: threading.ExceptHookArgs) -> None:
         threading.__excepthook__(failure)
 
 
+def _is_abandoned_request(record: logging.LogRecord) -> bool:
+    """aiokafka goes on with a request after we stop waiting, and asyncio reports its failure."""
+    text, error = record.getMessage(), record.exc_info and record.exc_info[1]
+    theirs = text.startswith("Future") or "aiokafka" in text.partition(" exception=")[0]
+    return isinstance(error, KafkaError) and "never retrieved" in text and theirs
+
+
 def configure() -> None:
     threading.excepthook = _thread_failed
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
@@ -40,6 +49,7 @@ def configure() -> None:
     # These log every retry of an outage, which the worker reports once and in its own words.
     for library in ("aiokafka", "faust", "kafka", "mode"):
         logging.getLogger(library).setLevel(logging.CRITICAL)
+    logging.getLogger("asyncio").addFilter(lambda record: not _is_abandoned_request(record))
     # Faust names the logger of an app or a service after the module of its class.
     logging.getLogger("truststream.worker.agent").setLevel(logging.CRITICAL)
     # Only this tells that the broker refuses the session timeout, or access to the group.
