@@ -99,7 +99,9 @@ def resume(
     if committed and not by_id and committed.origin.startswith(f"{start}@"):
         first = first_record()
         if committed.origin != first:
-            return replace(fresh, origin=first or fresh.origin), "was recreated, and is read from its start"
+            return replace(
+                fresh, origin=first or fresh.origin
+            ), "was recreated, and is read from its start"
     furthest = reached if reached and reached.offset > end else committed
     if furthest and furthest.offset > end:
         later = first_after(furthest.newest) if furthest.newest else -1

@@ -148,7 +148,9 @@ def _pieces(batch: Any, raw: bytes, unreadable: list[Unreadable]) -> Iterator[It
 def offset_after(data: bytes, start: int) -> int:
     """Where `read_chunks` will end, going by the batches' headers alone."""
     for at, _, old in _extents(data):
-        base, last = (int.from_bytes(data[at : at + 8]), 0) if old else _OFFSETS.unpack_from(data, at)
+        base, last = (
+            (int.from_bytes(data[at : at + 8]), 0) if old else _OFFSETS.unpack_from(data, at)
+        )
         start = max(start, base + last + 1)
     return start
 

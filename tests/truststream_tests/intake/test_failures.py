@@ -13,10 +13,9 @@ from kafka import TopicPartition
 
 from tests.support.intake import Pipeline, vote, voters
 from tests.support.servers import Kafka, wait_until
-from truststream.intake import lag
 from truststream.dead_letters.writer import DeadLetterWriter
 from truststream.errors import Unreachable
-from truststream.intake import records
+from truststream.intake import lag, records
 from truststream.intake.membership import Membership
 
 pytestmark = pytest.mark.slow
