@@ -55,7 +55,7 @@ class Opinions:
     """`Admission` adds the rows of `indexes`. Call `extend` after it, before anything else."""
 
     def __init__(self) -> None:
-        self.graph = PairGraph()
+        self.graph = PairGraph(numbered=True)
         self.verdicts = Verdicts()
         self.item_vote_index, self.review_index = KeyIndex(), KeyIndex()
         self.retracted_index = KeyIndex()
@@ -183,7 +183,8 @@ class Opinions:
 
     def pairs_of(self, user: int) -> Array:
         """The rows of the pairs that have this source."""
-        return self.graph.index.rows(pair_keys(user, self.graph.outgoing.row(user)["other"]))
+        rows = self.graph.outgoing
+        return rows.numbers[rows.span(user)].astype(np.int64)
 
     def pairs_on(self, user: int) -> Array:
         """The rows of the pairs that have this target."""

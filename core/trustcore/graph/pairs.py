@@ -103,13 +103,16 @@ def _sum_rows(graph: Adjacency, sources: int) -> None:
 
 
 class PairGraph:
-    def __init__(self) -> None:
+    """With `numbered`, `outgoing.numbers` gives each outgoing entry's row in the index."""
+
+    def __init__(self, numbered: bool = False) -> None:
         self.index = KeyIndex()
-        self.outgoing = Rows()
+        self.outgoing = Rows(numbered)
         self.incoming = Rows()
         self.totals: Array = np.zeros(0)
         """Σ|weight| over each source's row."""
-        self._out_places: Array = np.zeros(0, np.uint32)
+        self.out_places: Array = np.zeros(0, np.uint32)
+        """Where each pair stands in its source's row. That never changes."""
         self._in_places: Array = np.zeros(0, np.uint32)
         self._rests: Array = np.zeros(0)
         self._linked = 0
@@ -135,7 +138,7 @@ class PairGraph:
         source, target = np.empty((2, size), np.int32)
         old, new = np.empty((2, size))
         changes = Changes(source, target, old, new)
-        by_pair = self.index.keys, self._out_places, self._in_places, self._rests
+        by_pair = self.index.keys, self.out_places, self._in_places, self._rests
         count = _add(self.adjacency, *by_pair, pairs, amounts, changes)
         return Changes(source[:count], target[:count], old[:count], new[:count])
 
@@ -146,7 +149,7 @@ class PairGraph:
         self._linked = len(keys)
         source, target = pair_ends(keys)
         rounded = weights.astype(np.float32)
-        self.outgoing.load(source, target, rounded, self._out_places)
+        self.outgoing.load(source, target, rounded, self.out_places)
         self.incoming.load(target, source, rounded, self._in_places)
         long = np.flatnonzero(rounded != weights)
         self._rests[long] = weights[long] - rounded[long]
@@ -154,16 +157,11 @@ class PairGraph:
 
     def weights(self, pairs: Array | slice) -> Array:
         source, _ = pair_ends(self.keys[pairs])
-        places = self.outgoing.spans["start"][source] + self._out_places[: self._linked][pairs]
+        places = self.outgoing.spans["start"][source] + self.out_places[: self._linked][pairs]
         weights: Array = (
             self.outgoing.entries["weight"][places] + self._rests[: self._linked][pairs]
         )
         return weights
-
-    def places(self, pairs: Array) -> Array:
-        """Where each pair stands in its source's row. That never changes."""
-        places: Array = self._out_places[pairs]
-        return places
 
     def pair(self, source: int, target: int) -> int:
         """The pair's row in the index, or -1."""
@@ -176,11 +174,11 @@ class PairGraph:
             return
         self._grow_pairs(stop)
         source, target = pair_ends(self.index.keys[start:stop])
-        self.outgoing.append(source, target, self._out_places[start:stop])
+        self.outgoing.append(source, target, self.out_places[start:stop])
         self.incoming.append(target, source, self._in_places[start:stop])
         self._linked = stop
 
     def _grow_pairs(self, pairs: int) -> None:
-        self._out_places = grown(self._out_places, pairs)
+        self.out_places = grown(self.out_places, pairs)
         self._in_places = grown(self._in_places, pairs)
         self._rests = grown(self._rests, pairs)

@@ -4,7 +4,7 @@ A full row moves to the arena's end and grows by half. When the end is reached, 
 out afresh in order. Both cost O(1) per edge over time, and an entry keeps its place in its row.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,97 +25,130 @@ def expect_row(entries: Array, span: Any) -> None:
         prefetch(entries, np.int64(span.start) + place)
 
 
+class _Arena(NamedTuple):
+    spans: Array
+    entries: Array
+    numbers: Array
+
+
+@inline
+def _move(old: _Arena, new: _Arena, span: Any, end: int) -> None:
+    start, length = np.int64(span.start), np.int64(span.length)
+    for place in range(length):
+        new.entries[end + place] = old.entries[start + place]
+    for place in range(length if len(new.numbers) else 0):
+        new.numbers[end + place] = old.numbers[start + place]
+    span.start = end
+
+
+@inline
+def _add(arena: _Arena, span: Any, other: int, number: int) -> Any:
+    """Put an entry at the end of a row that has room, and return its place in the row."""
+    place = span.length
+    arena.entries[span.start + place].other = other
+    if len(arena.numbers):
+        arena.numbers[span.start + place] = number
+    span.length += 1
+    return place
+
+
+@inline
+def _expect_end(arena: _Arena, span: Any) -> None:
+    prefetch(arena.entries, span.start + span.length)
+    if len(arena.numbers):
+        prefetch(arena.numbers, span.start + span.length)
+
+
 @kernel
 def _append(
-    spans: Array, entries: Array, end: int, owners: Array, others: Array, places: Array
+    arena: _Arena, end: int, first: int, owners: Array, others: Array, places: Array
 ) -> tuple[int, int]:
     """Add entries until the arena is full. Returns how many, and the new end."""
     for edge in range(len(owners)):
-        prefetch(spans, ahead(owners, edge, 2))
-        coming = spans[ahead(owners, edge)]
-        prefetch(entries, coming.start + coming.length)
-        span = spans[owners[edge]]
-        start, length = np.int64(span.start), np.int64(span.length)
-        if length == span.room:
-            room = length + length // 2 + 2
-            if end + room > len(entries):
+        prefetch(arena.spans, ahead(owners, edge, 2))
+        _expect_end(arena, arena.spans[ahead(owners, edge)])
+        span = arena.spans[owners[edge]]
+        if span.length == span.room:
+            room = np.int64(span.length) * 3 // 2 + 2
+            if end + room > len(arena.entries):
                 return edge, end
-            for place in range(length):
-                entries[end + place] = entries[start + place]
-            start = np.int64(end)
-            span.start, span.room = start, room
+            _move(arena, arena, span, end)
+            span.room = room
             end += int(room)
-        entries[start + length].other = others[edge]
-        places[edge] = length
-        span.length = length + 1
+        places[edge] = _add(arena, span, others[edge], first + edge)
     return len(owners), end
 
 
 @kernel
-def _place(
-    spans: Array, entries: Array, owners: Array, others: Array, weights: Array, places: Array
-) -> None:
-    """Add entries to rows that have room for them."""
+def _place(arena: _Arena, owners: Array, others: Array, weights: Array, places: Array) -> None:
+    """Add the first entries, to rows that have room for them."""
     for edge in range(len(owners)):
-        prefetch(spans, ahead(owners, edge, 4))
-        coming = spans[ahead(owners, edge, 2)]
-        prefetch(entries, coming.start + coming.length)
-        span = spans[owners[edge]]
-        entry = entries[span.start + span.length]
-        entry.other, entry.weight, places[edge] = others[edge], weights[edge], span.length
-        span.length += 1
+        prefetch(arena.spans, ahead(owners, edge, 4))
+        _expect_end(arena, arena.spans[ahead(owners, edge, 2)])
+        span = arena.spans[owners[edge]]
+        arena.entries[span.start + span.length].weight = weights[edge]
+        places[edge] = _add(arena, span, others[edge], edge)
 
 
 @kernel
-def _lay_out(spans: Array, rooms: Array, old: Array, new: Array) -> None:
+def _lay_out(old: _Arena, new: _Arena, rooms: Array) -> None:
     end = 0
-    for row in range(len(spans)):
-        expect_row(old, ahead(spans, row))
-        if rooms[row] > 0:
-            span = spans[row]
-            for place in range(np.int64(span.length)):
-                new[end + place] = old[np.int64(span.start) + place]
-            span.start, span.room = end, rooms[row]
-            end += rooms[row]
+    for row, room in enumerate(rooms):
+        expect_row(old.entries, ahead(old.spans, row))
+        if room > 0:
+            _move(old, new, old.spans[row], end)
+            old.spans[row].room = room
+            end += room
 
 
 class Rows:
-    def __init__(self) -> None:
+    """With `numbered`, `numbers` stands beside `entries`, and says in which order they came."""
+
+    def __init__(self, numbered: bool = False) -> None:
         self.spans: Array = np.zeros(0, SPAN)
         self.entries: Array = np.zeros(0, ENTRY)
-        self._rows = self._end = 0
+        self.numbers: Array = np.zeros(0, np.uint32)
+        self._numbered = numbered
+        self._rows = self._end = self._count = 0
 
     def grow(self, rows: int) -> None:
         self.spans, self._rows = grown(self.spans, rows), rows
 
     def append(self, owners: Array, others: Array, places: Array) -> None:
         """Add entries of weight 0, and write each one's place in its row to `places`."""
-        done = 0
         while True:
-            added, self._end = _append(
-                self.spans, self.entries, self._end, owners[done:], others[done:], places[done:]
-            )
-            done += added
-            if done == len(owners):
+            added, self._end = _append(self._arena, self._end, self._count, owners, others, places)
+            self._count += added
+            if added == len(owners):
                 return
-            self._compact(owners[done:])
+            owners, others, places = owners[added:], others[added:], places[added:]
+            self._compact(owners)
 
     def load(self, owners: Array, others: Array, weights: Array, places: Array) -> None:
-        """Like `append`, in one go and with the weights."""
+        """Like `append` to empty rows, in one go and with the weights."""
         self._compact(owners)
-        _place(self.spans, self.entries, owners, others, weights, places)
+        _place(self._arena, owners, others, weights, places)
+        self._count = len(owners)
+
+    def span(self, owner: int) -> slice:
+        """Where one row stands in the arena."""
+        start = int(self.spans["start"][owner])
+        return slice(start, start + int(self.spans["length"][owner]))
 
     def row(self, owner: int) -> Array:
         """A view of one row's entries, those of weight 0 included."""
-        start = int(self.spans["start"][owner])
-        return self.entries[start : start + int(self.spans["length"][owner])]
+        return self.entries[self.span(owner)]
+
+    @property
+    def _arena(self) -> _Arena:
+        return _Arena(self.spans, self.entries, self.numbers)
 
     def _compact(self, coming: Array) -> None:
-        spans = self.spans[: self._rows]
-        rooms = np.bincount(coming, minlength=len(spans))
-        rooms += spans["length"]
+        rooms = np.bincount(coming, minlength=self._rows)
+        rooms += self.spans["length"][: self._rows]
         rooms += (rooms + 5) // 6
         self._end = int(rooms.sum())
-        entries = zeros((self._end * 5 // 4 + len(spans) // 2 + 16,), ENTRY)
-        _lay_out(spans, rooms, self.entries, entries)
-        self.entries = entries
+        old, size = self._arena, self._end * 5 // 4 + self._rows // 2 + 16
+        self.entries = zeros((size,), ENTRY)
+        self.numbers = zeros((size * self._numbered,), self.numbers.dtype)
+        _lay_out(old, self._arena, rooms)

@@ -23,7 +23,7 @@ from trustcore.risk.voices import (
 )
 from trustcore.storage import bits
 from trustcore.storage.arrays import Array, record
-from trustcore.storage.index import Table
+from trustcore.storage.index import Table, expect, find, put
 from trustcore.storage.jit import ahead, inline, kernel, prefetch
 
 SOURCE = record(heard="f8", told="f8")
@@ -33,8 +33,8 @@ TARGET = record(
     recent_for="i4",
 )  # fmt: skip
 """The sums of the voices on a user, and the number of pairs with each flag."""
-RETALIATION = record(pair="i8", blame_at="i8", against="f8", support="f8")
-"""`blame_at` is the place of the target's opinion of the source in the target's row."""
+RETALIATION = record(pair="i4", blame="f4", against="f8", support="f8")
+"""`blame` is the weight of the target's opinion of the source."""
 RULES = record(
     today="f8", half_life="f8", burst_days="f8", damping="f8", prior="f8", prior_weight="f8",
     unit="f8",  # The net that makes a full say.
@@ -42,6 +42,7 @@ RULES = record(
     step="f8",  # The relative move from which a say is told.
 )  # fmt: skip
 _FAINTEST = 1e-12
+_USERS_AHEAD, _EDGES_AHEAD = 3, np.uint32(16)
 
 
 class Sums(NamedTuple):
@@ -124,34 +125,35 @@ def hear(
     return count, edges
 
 
+@inline
+def _expect_edge(sums: Sums, graph: Adjacency, pairs: Array, at: Any) -> None:
+    prefetch(sums.voices, pairs[at])
+    prefetch(sums.targets, graph.out_entries[at].other)
+
+
 @kernel
-def take_says(sums: Sums, graph: Adjacency, users: Array, keys: Array, more: Array) -> None:
-    """Take these users' say as told. Lists their pairs, and how much more say each has to get."""
-    count = 0
+def tell(sums: Sums, graph: Adjacency, pairs: Array, users: Array) -> None:
+    """Add the change in these users' say to their targets' sums. `pairs` is by outgoing entry."""
     for place, user in enumerate(users):
         prefetch(graph.out_spans, ahead(users, place, 2))
-        expect_row(graph.out_entries, graph.out_spans[ahead(users, place)])
+        prefetch(sums.sources, ahead(users, place))
+        coming = graph.out_spans[ahead(users, place)]
+        expect_row(graph.out_entries, coming)
+        expect_row(pairs, coming)
+        coming = graph.out_spans[users[min(place + _USERS_AHEAD, len(users) - 1)]]
+        for at in range(coming.start, coming.start + min(coming.length, _EDGES_AHEAD)):
+            _expect_edge(sums, graph, pairs, at)
+
         source, span = sums.sources[user], graph.out_spans[user]
-        say = say_of(source.heard)
-        for at in range(span.start, span.start + span.length):
-            keys[count], more[count] = (
-                pair_key(user, graph.out_entries[at].other),
-                say - source.told,
-            )
-            count += 1
-        source.told = say
-
-
-@kernel
-def tell(sums: Sums, keys: Array, pairs: Array, more: Array) -> None:
-    """Add what `take_says` listed to the targets' sums."""
-    for place, pair in enumerate(pairs):
-        prefetch(sums.voices, ahead(pairs, place, 2))
-        prefetch(sums.targets, np.uint32(ahead(keys, place, 2)))
-        voice, (_, target) = sums.voices[pair], _ends(keys[place])
-        sums.targets[target].against += more[place] * voice.against
-        sums.targets[target].support += more[place] * voice.support
-        bits.add(sums.unread, target)
+        say, end = say_of(source.heard), span.start + span.length
+        more, source.told = say - source.told, say
+        for at in range(span.start, end):
+            if at + _EDGES_AHEAD < end:
+                _expect_edge(sums, graph, pairs, at + _EDGES_AHEAD)
+            voice, target = sums.voices[pairs[at]], graph.out_entries[at].other
+            sums.targets[target].against += more * voice.against
+            sums.targets[target].support += more * voice.support
+            bits.add(sums.unread, target)
 
 
 @kernel
@@ -204,22 +206,64 @@ def sum_afresh(sums: Sums, users: int, retaliations: Array, flags_too: bool) -> 
         entry.against = entry.support = 0.0
 
 
+@inline
+def _note_blame(index: Table, retaliations: Array, key: Any, pair: Any, blame: Any) -> None:
+    row = find(index, key)
+    if row < 0 and blame < 0:
+        row = put(index, key, index.size[0])
+    if row >= 0:
+        retaliations[row].pair, retaliations[row].blame = pair, blame
+
+
 @kernel
-def give_back(sums: Sums, graph: Adjacency, keys: Array, retaliations: Array) -> None:
-    """Renew the retaliations that have a moved user at either end, and empty `moved`."""
-    for row, entry in enumerate(retaliations):
+def note_retaliations(
+    sums: Sums, graph: Adjacency, places: Array, index: Table, retaliations: Array, pairs: Array
+) -> None:
+    """Copy the weights of these pairs and their reverses to each other's retaliation entries.
+
+    Only blame makes a new entry. `places` says where each pair stands in its source's row.
+    """
+    keys = sums.pair_index.keys
+    for place, pair in enumerate(pairs):
+        source, target = _ends(keys[ahead(pairs, place)])
+        expect(sums.pair_index.slots, pair_key(target, source))
+        source, target = _ends(keys[pair])
+        reverse = find(sums.pair_index, pair_key(target, source))
+        if reverse >= 0:
+            given = graph.out_entries[graph.out_spans[source].start + places[pair]].weight
+            back = graph.out_entries[graph.out_spans[target].start + places[reverse]].weight
+            _note_blame(index, retaliations, keys[pair], pair, back)
+            _note_blame(index, retaliations, keys[reverse], reverse, given)
+
+
+@kernel
+def give_back(sums: Sums, graph: Adjacency, keys: Array, retaliations: Array, due: Array) -> None:
+    """Renew the retaliations that have a moved user at either end, and empty `moved`.
+
+    `due` is scratch space, with a place for each retaliation.
+    """
+    count = 0
+    for row in range(len(retaliations)):
         source, target = _ends(keys[row])
-        if bits.has(sums.moved, source) or bits.has(sums.moved, target):
-            at = np.int64(graph.out_spans[target].start) + entry.blame_at
-            back = given_back(sums, graph, target, graph.out_entries[at].weight)
-            own, voice = sums.sources[source], sums.voices[entry.pair]
-            more = say_of(own.heard + back) - own.told
-            against, support = more * voice.against, more * voice.support
-            if against != entry.against or support != entry.support:
-                sums.targets[target].against += against - entry.against
-                sums.targets[target].support += support - entry.support
-                entry.against, entry.support = against, support
-                bits.add(sums.unread, target)
+        due[count] = row
+        count += bits.has(sums.moved, source) | bits.has(sums.moved, target)
+    due = due[:count]
+    for place, row in enumerate(due):
+        source, target = _ends(keys[ahead(due, place)])
+        prefetch(sums.voices, retaliations[ahead(due, place)].pair)
+        prefetch(sums.sources, source)
+        prefetch(sums.sources, target)
+        prefetch(sums.targets, target)
+        prefetch(graph.totals, target)
+        entry, (source, target) = retaliations[row], _ends(keys[row])
+        own, voice = sums.sources[source], sums.voices[entry.pair]
+        more = say_of(own.heard + given_back(sums, graph, target, entry.blame)) - own.told
+        against, support = more * voice.against, more * voice.support
+        if against != entry.against or support != entry.support:
+            sums.targets[target].against += against - entry.against
+            sums.targets[target].support += support - entry.support
+            entry.against, entry.support = against, support
+            bits.add(sums.unread, target)
     for word in range(len(sums.moved)):
         sums.moved[word] = 0
 

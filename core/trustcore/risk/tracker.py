@@ -24,6 +24,8 @@ SAY_STEP = 7.0
 at most half of that."""
 _PASS_COST = 1 / 6
 """Visits to this part of the pairs cost as much as a pass over all of them."""
+_SLICE = 16_384
+"""Pairs for whose retaliations room is made at a time."""
 _MOST_NOTED = 100_000
 """Changed pairs that are always worth a visit each, since that tells who was just accused."""
 
@@ -83,13 +85,15 @@ class RiskTracker:
         if self._noted:
             pairs = np.unique(np.concatenate(self._noted))
             sums.listen_again(own, self._opinions.records, pairs)
-            self._find_retaliations(pairs)
+            self._note_retaliations(pairs)
             # In an open community a newcomer is heard, though the solver has nothing on them.
             users = np.concatenate([users, pair_ends(graph.keys[pairs])[0].astype(np.uint32)])
         if self._missed or new_day:
             voices.listen_to_all(self._opinions.records, own.rules, own.voices[: len(graph.keys)])
         if self._missed:
-            self._find_retaliations(np.flatnonzero(own.voices["flags"] & voices.NEGATIVE))
+            known = self._retaliations["pair"][: self._retaliation_index.count]
+            blames = np.flatnonzero(own.voices["flags"] & voices.NEGATIVE)
+            self._note_retaliations(np.concatenate([known, blames]))
             users = np.arange(self._users, dtype=np.uint32)
 
         count, edges = sums.hear(own, graph.adjacency, solver.readings, solver.flow.nodes, users)
@@ -97,14 +101,15 @@ class RiskTracker:
         if self._missed or new_day or edges > _PASS_COST * (len(graph.keys) + 4 * self._users):
             sums.sum_afresh(own, self._users, retaliations, self._missed or new_day)
         elif count:
-            self._tell(users[:count], edges)
-        sums.give_back(own, graph.adjacency, self._retaliation_index.keys, retaliations)
+            self._tell(users[:count])
+        due = np.empty(len(retaliations), np.uint32)
+        sums.give_back(own, graph.adjacency, self._retaliation_index.keys, retaliations, due)
         sums.write_risk(own, bits.drain(own.unread), self._scores.current, self._scores.stale)
         self._noted, self._count, self._missed = [], 0, False
 
     def warm_up(self) -> None:
         """Run the kernels that a small community may never need, so that they are compiled."""
-        self._tell(np.zeros(0, np.uint32), 0)
+        self._tell(np.zeros(0, np.uint32))
 
     def voices_on(self, user: int) -> tuple[Array, Array, Array, Array]:
         """Everyone with a record on a user: index, say, voice against and voice for."""
@@ -118,10 +123,9 @@ class RiskTracker:
         say, voice = np.clip(heard[source] + back, 0, 1), self.sums.voices[pairs]
         return source, say, say * voice["against"], say * voice["support"]
 
-    def _tell(self, users: Array, edges: int) -> None:
-        graph, keys, more = self._opinions.graph, np.empty(edges, np.uint64), np.empty(edges)
-        sums.take_says(self.sums, graph.adjacency, users, keys, more)
-        sums.tell(self.sums, keys, graph.index.rows(keys), more)
+    def _tell(self, users: Array) -> None:
+        graph = self._opinions.graph
+        sums.tell(self.sums, graph.adjacency, graph.outgoing.numbers, users)
 
     def _set_rules(self, clock: float) -> bool:
         """Returns whether the day has changed."""
@@ -131,21 +135,12 @@ class RiskTracker:
         before, rules["today"] = rules["today"], clock // voices.DAY
         return bool(before != rules["today"])
 
-    def _find_retaliations(self, pairs: Array) -> None:
-        """Give these pairs and their reverses an entry, where the target blames the source."""
-        graph = self._opinions.graph
-        source, target = pair_ends(graph.keys[pairs])
-        reverses = graph.index.rows(pair_keys(target, source))
-        if not (mutual := reverses >= 0).any():
-            return
-        answered = np.concatenate([pairs[mutual], reverses[mutual]])
-        answers = np.concatenate([reverses[mutual], pairs[mutual]])
-        index = self._retaliation_index
-        new = (graph.weights(answers) < 0) & (index.rows(graph.keys[answered]) < 0)
-        if not new.any():
-            return
-        answered, first = np.unique(answered[new], return_index=True)
-        self._retaliations = grown(self._retaliations, index.count + len(answered))
-        entries = self._retaliations[index.count :][: len(answered)]
-        entries["pair"], entries["blame_at"] = answered, graph.places(answers[new][first])
-        index.extend(graph.keys[answered])
+    def _note_retaliations(self, pairs: Array) -> None:
+        """Renew the entries of these pairs and their reverses."""
+        graph, index = self._opinions.graph, self._retaliation_index
+        for start in range(0, len(pairs), _SLICE):
+            some = pairs[start : start + _SLICE]
+            index.reserve(index.count + 2 * len(some))
+            self._retaliations = grown(self._retaliations, len(index.keys))
+            tables = graph.adjacency, graph.out_places, index.table, self._retaliations
+            sums.note_retaliations(self.sums, *tables, some)
