@@ -13,9 +13,11 @@ from itertools import islice
 import numpy as np
 from scipy import sparse
 
+from trustcore import scores
 from trustcore.community import Community
 from trustcore.polarity.reference import Problem, Solution
 from trustcore.storage.arrays import Array
+from truststream.bench.cold_risk import ColdRisk
 
 _REPEATS = 3
 _STRIDE = 8
@@ -27,7 +29,7 @@ _MAX_ITERATIONS = 1000
 
 
 class Cold:
-    """A community's state at one moment. With a `viewer`, that user is the only source."""
+    """A community's state at one moment. With a `viewer`, only trust from that user."""
 
     def __init__(self, community: Community, viewer: int | None = None) -> None:
         users, self._settings = len(community.names), community.settings.reputation
@@ -38,11 +40,10 @@ class Cold:
         source, target, share = community.interactions()
         self._contacts = sparse.csr_array((share, (source, target)), (users, users))
         self._cores = community.cores()
-        self.error = max(
-            self._distance(community.column("trust"), community.column("confidence")),
-            float(np.abs(community.column("reputation") - self._reputation()).max()),
-        )
-        """The community's largest error in trust, confidence or reputation."""
+        self._risk = ColdRisk(community) if viewer is None else None
+        self._exact = self._scores(self.exact)
+        self.error = self._distance({name: community.column(name) for name in self._exact})
+        """The community's largest error, where that of risk counts by its wider tolerance."""
 
     def seconds(self, error: float) -> float:
         """The best of three runs that stop at this error, or of fewer if they take seconds."""
@@ -56,7 +57,7 @@ class Cold:
         """A read-out costs several iterations, so the search goes in strides and then back."""
 
         def enough(step: tuple[Array, Array]) -> bool:
-            return self._distance(*self._problem.read_out(*step)[:2]) <= max(error, 1e-6)
+            return self._distance(self._scores(self._problem.read_out(*step))) <= max(error, 1e-6)
 
         steps = self._problem.iterate()
         for done in range(0, _MAX_ITERATIONS, _STRIDE):
@@ -69,14 +70,20 @@ class Cold:
         start, steps = time.perf_counter(), self._problem.iterate()
         for _ in range(iterations - 1):
             next(steps)
-        self._problem.read_out(*next(steps))
-        self._reputation()
+        self._scores(self._problem.read_out(*next(steps)))
         return time.perf_counter() - start
 
-    def _distance(self, trust: Array, confidence: Array) -> float:
-        exact = self.exact
-        gaps = np.abs(trust - exact.trust), np.abs(confidence - exact.confidence)
-        return float(max(gap.max() for gap in gaps))
+    def _scores(self, solution: Solution) -> dict[str, Array]:
+        found = {"trust": solution.trust, "confidence": solution.confidence}
+        if self._risk:
+            found |= {"reputation": self._reputation(), "risk": self._risk.risk(solution)}
+        return found
+
+    def _distance(self, found: dict[str, Array]) -> float:
+        return max(
+            float(np.abs(found[name] - exact).max()) / scores.declared()[name].tolerance
+            for name, exact in self._exact.items()
+        )
 
     def _reputation(self) -> Array:
         cores, own = self._cores, self._settings

@@ -44,6 +44,21 @@ def _igraph(graph: Graph, rows: Array) -> Step:
     return step
 
 
+def _networkit(graph: Graph, rows: Array) -> Step:
+    import networkit
+
+    networkit.setNumberOfThreads(1)
+    held = networkit.Graph(len(graph.names), directed=True)
+
+    def step(news: Array) -> object:
+        news = news[graph.value[news] > 0]
+        held.addEdges((graph.source[news].astype(np.uint64), graph.target[news].astype(np.uint64)))
+        return networkit.centrality.PageRank(held, damp=0.85).run().scores()
+
+    step(rows)
+    return step
+
+
 def _meritrank(graph: Graph, rows: Array) -> Step:
     from meritrank_python.rank import IncrementalMeritRank
 
@@ -68,6 +83,7 @@ def _meritrank(graph: Graph, rows: Array) -> Step:
 
 PEERS: dict[str, tuple[str, Callable[[Graph, Array], Step]]] = {
     "igraph": ("igraph personalised PageRank", _igraph),
+    "networkit": ("NetworKit PageRank", _networkit),
     "meritrank_python": ("MeritRank, 10,000 walks", _meritrank),
 }
 

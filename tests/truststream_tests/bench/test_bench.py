@@ -8,6 +8,7 @@ import pytest
 from tests.support.cli import run
 from trustcore.events import vote
 from truststream.bench import peers, timing
+from truststream.bench.cold import Cold
 from truststream.bench.workloads import Graph
 
 
@@ -84,7 +85,7 @@ def test_every_installed_peer_ranks_the_same_windows():
 def test_a_peer_that_does_not_exist_is_named():
     status, _, err = run("bench", "peers", "--only", "networkx")
     assert status != 0
-    assert "igraph or meritrank_python, not 'networkx'" in err
+    assert "igraph or networkit or meritrank_python, not 'networkx'" in err
 
 
 @pytest.mark.slow
@@ -152,3 +153,11 @@ def test_startup_says_what_its_baseline_can_read(tmp_path):
     (tmp_path / "named.csv").write_text("ann,bob,1\n")
     status, _, err = run("bench", "startup", tmp_path / "named.csv")
     assert (status, "whole numbers between white space" in err) == (2, True)
+
+
+@pytest.mark.parametrize("field", ["trust", "confidence", "reputation", "risk"])
+def test_a_wrong_score_shows_in_the_error(field):
+    community, _ = timing.load(graph := Graph.power_law(300), len(graph))
+    assert Cold(community).error < 0.0002
+    community.parts.table.column(field)[7] += 0.05
+    assert Cold(community).error > timing.TOLERANCE

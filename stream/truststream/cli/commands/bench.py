@@ -122,11 +122,11 @@ def peers(
     users: Users = 100_000,
     checks: Checks = 2,
     only: Annotated[
-        str | None, typer.Option(metavar="PEER", help="Just igraph, or just meritrank_python.")
+        str | None, typer.Option(metavar="PEER", help="Just igraph, networkit or meritrank_python.")
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """The same windows through igraph and MeritRank, from the `peers` extra."""
+    """The same windows through igraph, NetworKit and MeritRank, from the `peers` extra."""
     from truststream.bench.peers import PEERS, against, installed
 
     if only is not None and only not in PEERS:
