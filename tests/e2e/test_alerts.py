@@ -22,6 +22,9 @@ from tests.support.servers import Redis, Worker, wait_until
 DAY = 86_400
 
 
+APP = '[[inputs]]\ntopic = "alerts-app"\ntype = "vote"\n'
+
+
 @pytest.fixture(scope="module")
 def stack(kafka, tmp_path_factory):
     folder = tmp_path_factory.mktemp("alerts")
@@ -29,7 +32,7 @@ def stack(kafka, tmp_path_factory):
         webhook() as (url, notifications),
         shipped_alertmanager(folder / "alertmanager", url) as alertmanager,
         Redis(folder / "redis") as store,
-        Worker(folder / "worker", kafka.address, store.url, prefix="alerts") as worker,
+        Worker(folder / "worker", kafka.address, store.url, prefix="alerts", config=APP) as worker,
         shipped_prometheus(folder / "prometheus", worker, alertmanager) as prometheus,
     ):
         yield SimpleNamespace(
@@ -200,7 +203,8 @@ def test_every_series_that_a_rule_reads_exists(busy_stack):
     expressions = " ".join(rule["expr"] for rule in shipped_rules())
     selectors = set(re.findall(r"\b(?:truststream[_:]\w+|up)\b(?:\{[^}]*\})?", expressions))
     assert len(selectors) > 10
-    assert [one for one in selectors if not busy_stack.prometheus.query(one)] == []
+    for selector in selectors:
+        wait_until(lambda selector=selector: busy_stack.prometheus.query(selector), what=selector)
 
 
 def test_every_dashboard_query_gives_numbers(busy_stack):

@@ -19,7 +19,8 @@ def oldest_first(community: "Community", pairs: Array) -> Array:
     # The retraction of a review that never arrived leaves a row with nothing to show.
     empty = (records["state"] == RETRACTED) & (records["value"] == 0) & (records["date"] == 0)
     records = records[~empty]
-    return records[np.lexsort((records["row"], records["date"]))]
+    ordered: Array = records[np.lexsort((records["row"], records["date"]))]
+    return ordered
 
 
 def on_side(values: Array, side: Side) -> Array:

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from tests.support.oracle import allowed_error
 from trustcore.community import Community
 from trustcore.events import rating, seed, vote
 from trustcore.polarity import reference, solver
@@ -189,4 +190,7 @@ def test_sources_of_epinions_changing_their_minds_keep_every_window_accurate(sha
         for each in (community, exact):
             each.apply(graph.votes(flipped, values[flipped]))
             each.solve()
-        assert np.abs(community.scores() - exact.scores()).max() < 0.002
+        for field in community.fields:
+            values_now = exact.column(field)
+            allowed = allowed_error(community.settings, field, values_now)
+            assert (np.abs(community.column(field) - values_now) < allowed).all(), field
