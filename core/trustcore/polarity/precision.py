@@ -70,9 +70,8 @@ def required_precision(flow: Flow, graph: Adjacency, user: int) -> Any:
 @inline
 def _give(flow: Flow, graph: Adjacency, tightened: Array, user: int, precision: Any) -> None:
     rules, node = flow.rules[0], flow.nodes[user]
-    if precision > node.precision and precision * usual_limit(node, rules) > whole_mass(
-        node, rules
-    ):
+    everyones = usual_limit(node, rules) / rules.tightening
+    if precision > node.precision and precision * everyones > whole_mass(node, rules):
         node.precision = precision * _STEP
         rules.max_given = max(rules.max_given, precision)
         renew_limit(flow, graph, user)
@@ -170,12 +169,16 @@ def reset(flow: Flow, graph: Adjacency, users: int) -> None:
 
 
 @kernel
-def refine(flow: Flow, graph: Adjacency, tightened: Array) -> bool:
-    """Give the precision that the unchecked users call for. Returns whether a limit changed."""
+def _look_at_unchecked(flow: Flow, graph: Adjacency, tightened: Array) -> None:
     user = bits.take(flow.unchecked, 0)
     while user >= 0:
         _look_at(flow, graph, tightened, user)
         user = bits.take(flow.unchecked, user + 1)
+
+
+@kernel
+def _spread(flow: Flow, graph: Adjacency, tightened: Array) -> bool:
+    """Pass precision upstream until it is no more than everyone has. Returns whether any wait."""
     while bits.find(tightened, 0) >= 0:
         user = bits.take(tightened, 0)
         while user >= 0:
@@ -184,7 +187,15 @@ def refine(flow: Flow, graph: Adjacency, tightened: Array) -> bool:
     return bits.find(flow.waiting, 0) >= 0
 
 
-def tighten(flow: Flow, graph: Adjacency, users: int) -> bool:
+def refine(flow: Flow, graph: Adjacency, tightened: Array, users: int) -> bool:
+    """Give the precision that the unchecked users call for. Returns whether a limit changed."""
+    _look_at_unchecked(flow, graph, tightened)
+    # Everyone's share first, or high precision would be passed up every edge of the graph.
+    _tighten(flow, graph, users)
+    return _spread(flow, graph, tightened) or _tighten(flow, graph, users)
+
+
+def _tighten(flow: Flow, graph: Adjacency, users: int) -> bool:
     """Tighten every limit, if the most sensitive user calls for it. Returns whether it did."""
     rules = flow.rules[0]
     if rules["max_required"] * _DIFFUSE * rules["epsilon"] > rules["tightening"]:

@@ -248,12 +248,8 @@ class PolaritySolver:
 
     def _limits_hold(self) -> bool:
         """Tighten limits where the gate magnifies errors. If any were, push once more."""
-        flow, graph = self.flow, self._graph.adjacency
-        if self._mass <= 0:
-            return True
-        return not (
-            precision.refine(flow, graph, self._tightened)
-            or precision.tighten(flow, graph, self._users)
+        return self._mass <= 0 or not precision.refine(
+            self.flow, self._graph.adjacency, self._tightened, self._users
         )
 
     def _gate_errors_are_small(self) -> bool:
