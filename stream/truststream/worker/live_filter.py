@@ -90,6 +90,8 @@ class LiveFilter:
         else:
             if history := min(map(_TIME, events)) < horizon:
                 events = [event for event in events if event.time >= horizon]
+            # A note changes nothing, so it must not make an old drop or case raise an alert.
+            events = [e for e in events if e.label != "noted" or e.type != EventType.VERDICT]
             if not self._named.full:
                 self._named.add_names(chain(map(_SOURCE, events), map(_TARGET, events)))
             if accusing:

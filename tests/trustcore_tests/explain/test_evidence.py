@@ -209,6 +209,21 @@ def test_a_note_is_logged_and_ends_no_verdict():
     assert community.score("bob")["banned"]
 
 
+@pytest.mark.parametrize("earlier", ["noted", "dismissed", "cleared", "banned"])
+def test_a_note_moves_no_score_case_or_clock(earlier):
+    complaints = [rating(user, "seller", -1, time=NOW) for user in ("ann", "bob")]
+    community = town(*complaints, verdict("seller", earlier, time=NOW + 1))
+    community.window()
+    before = community.score("seller"), community.case("seller"), community.clock
+    assert (before[1] is not None) == (earlier == "noted")
+
+    community.apply([verdict(user, "noted", time=NOW + 90 * DAY) for user in ("seller", "ann")])
+    window = community.window()
+
+    assert not any([window.changed, window.drops, window.cases, window.closed_cases])
+    assert (community.score("seller"), community.case("seller"), community.clock) == before
+
+
 def test_what_a_user_has_given_is_listed_newest_first():
     community = town(
         rating("bob", "seller", -1, time=NOW, review_id="r"),

@@ -156,6 +156,14 @@ async def test_a_history_load_opens_cases_quietly_and_hides_no_live_one(rig):
     assert rig.case_gauge("user_case").keys() == {("eve", "complaints")}
 
 
+async def test_a_note_during_a_history_load_raises_no_alert(rig):
+    await rig.start()
+    note = verdict("eve", "noted", reason="Look at this one", time=time.time())
+    await rig.publish(*TOWN, *complaints("eve", time.time() - 2 * 86_400), note)
+    assert logged(rig) == [("eve", "complaints", "opened", "1")]
+    assert rig.case_gauge("user_case") == {}
+
+
 @pytest.mark.parametrize("ending", ["stop", "crash"])
 async def test_a_changed_setting_raises_no_drop_and_no_alert(rig, ending):
     """After a crash there is no checkpoint, so only Redis knows the earlier settings."""

@@ -40,4 +40,5 @@ def verdict(
     settings = options.get_settings(kafka=kafka, redis=redis, prefix=prefix)
     event = admin.checked(type="verdict", user=user, verdict=word, by=moderator, reason=reason)
     admin.send(settings, community, [event], known=[user], ask=not yes)
-    output.say(f"Sent: {user} is {word} in community {community}.")
+    what = f"a note on {user}" if word == "noted" else f"{user} is {word}"
+    output.say(f"Sent: {what} in community {community}.")
