@@ -13,6 +13,7 @@ from trustcore.wire import map_rating
 
 FOUNDER = "founder"
 SELLER = "golden-gadgets"
+SCALE = (1.0, 5.0)
 _STYLES = ("amber", "cedar", "harbour", "maple", "north", "river", "sunny", "willow")
 _GOODS = ("bikes", "books", "cameras", "plants", "records", "tools")
 _FAKES, _PUPPETS, _CUSTOMERS, _CHEATED = 40, 30, 6, 4
@@ -70,4 +71,4 @@ def generate(seed: int) -> Marketplace:
 
 
 def _stars(buyer: str, seller: str, stars: int) -> Event:
-    return events.rating(buyer, seller, map_rating(stars, (1, 5)))
+    return events.rating(buyer, seller, map_rating(stars, SCALE))

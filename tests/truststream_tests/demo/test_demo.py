@@ -1,4 +1,5 @@
 import io
+import json
 import re
 import signal
 
@@ -95,7 +96,10 @@ def test_the_demo_prints_what_redis_holds_stays_up_and_leaves_nothing_after_kill
         log = [(it.kind, it.change) for it in reader.recent_case_log(100) if it.user == SELLER]
         assert log == [("complaints", "closed"), ("complaints", "opened")]
         assert "\x1b" not in printed
-        assert fetch(demo.find(r"Web page: (\S+)"))[0] == 200
+        page = demo.find(r"Web page: (\S+)")
+        assert fetch(page)[0] == 200
+        records = json.loads(fetch(f"{page}api/v1/evidence?user={SELLER}")[1])["records"]
+        assert {record["value"] for record in records} == {1, 5}
         demo.end(signal.SIGKILL)
 
 

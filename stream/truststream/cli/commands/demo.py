@@ -6,6 +6,7 @@ The `demo` package sends the events, and `cli.demo_screen` draws the result. Not
 import contextlib
 from typing import Annotated
 
+import msgspec
 import typer
 
 from trustcore.wire import DEFAULT_COMMUNITY
@@ -58,6 +59,7 @@ def demo(
     """
     from truststream import Producer, Reader, embedded
     from truststream.cli import demo_screen
+    from truststream.demo.marketplace import SCALE
     from truststream.demo.run import DemoRun
     from truststream.embedded.process import claim_port, stop_on_signals
     from truststream.embedded.stack import servers
@@ -69,6 +71,10 @@ def demo(
         show(loaded.report)
         if community not in loaded.communities:
             community = max(loaded.communities, key=lambda name: len(loaded.communities[name]))
+    if scale := file_options.scale if files else SCALE:  # The page then shows ratings as given.
+        own = msgspec.structs.replace(settings.community(community), scale=scale)
+        communities = {**settings.communities, community: own}
+        settings = msgspec.structs.replace(settings, communities=communities)
     if duration is None:
         duration = 12 if output.is_terminal() else 3
     try:
