@@ -23,6 +23,7 @@ EXAMPLES = {
     "pairwise": {"source": "ann", "target": "dee"},
     "cases": {},
     "evidence": {"user": "cy"},
+    "given": {"user": "ann"},
     "verdicts": {},
     "sources": {},
     "summary": {"user": "cy"},

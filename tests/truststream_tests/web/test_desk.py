@@ -169,6 +169,26 @@ def test_a_burst_stands_out_long_after_its_case_has_closed(page, desk):
     expect(page.locator("#records td.who")).to_have_text(BRIGADE[::-1])
 
 
+def test_waves_within_a_burst_are_one_banner_whose_key_bans_them_all(page, desk):
+    later = [f"late-{letter}" for letter in "abcde"]
+    desk.feed([vote(user, "victim", -1, time=NOW + DAY) for user in later])
+    page.goto(f"{desk.url}/?user=victim")
+
+    burst = page.locator("#bursts .burst:visible")
+    expect(burst).to_have_count(1)
+    expect(burst).to_contain_text(re.compile("11 accounts .* and 6 of them within 50 minutes"))
+    expect(burst).to_contain_text("6 of their ids are numbered in a row.")
+    page.keyboard.press("g")
+    expect(page.get_by_role("button", name="Ban 11 users")).to_be_enabled()
+
+
+def test_a_brigade_among_real_complaints_is_shown_apart_from_them(page, desk):
+    desk.feed([vote(user, "shady", -1, time=NOW) for user in BRIGADE])
+    page.goto(f"{desk.url}/?user=shady")
+    expect(page.locator("#bursts .burst:visible .user")).to_have_text(BRIGADE)
+    expect(page.locator("#bursts summary")).to_have_text("1 more burst")
+
+
 def test_the_page_takes_a_users_point_of_view(page, desk):
     page.goto(f"{desk.url}/?community=default&user=gate")
     page.get_by_role("link", name="See as this user").click()
@@ -241,6 +261,7 @@ def test_a_slow_preview_shows_progress_and_a_refused_decision_stays_open(page, d
     expect(page.locator("#toast")).to_be_empty()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (360, "dark")])
 def test_axe_finds_no_fault_and_nothing_overflows(page, desk, width, scheme):
     desk.feed([verdict("puppet", "banned", by="kim", reason=REASON * 5, time=NOW)])
@@ -255,7 +276,7 @@ def test_axe_finds_no_fault_and_nothing_overflows(page, desk, width, scheme):
 
     for query, shown in [
         ({}, "[data-row]"),
-        ({"view": "ranking", "viewer": "ann"}, "#ranking tbody tr"),
+        ({"view": "ranking", "viewer": "gate"}, "#ranking tbody tr"),
         ({"view": "rings"}, ".ring svg"),
         ({"view": "sources"}, "#suggested-trust tbody tr"),
         ({"view": "log"}, "#log tbody tr"),

@@ -1,14 +1,15 @@
 """The API page, in Chromium."""
 
-from axe_playwright_python.sync_playwright import Axe
+import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import chromium
+from tests.support.browser import accessibility_faults, chromium
 from trustcore.events import vote
 
 HTML = "<img src=x onerror=alert(1)>"
 
 
+@pytest.mark.slow
 def test_the_page_lists_every_operation_and_tries_them_with_no_outside_request(start_site):
     site = start_site(api_token="reader", write_token="app")
     site.feed([vote("ann", HTML, 1)])
@@ -40,6 +41,6 @@ def test_the_page_lists_every_operation_and_tries_them_with_no_outside_request(s
             expect(events.locator("pre")).to_contain_text(answer, timeout=20_000)
         for scheme in ("light", "dark"):
             page.emulate_media(color_scheme=scheme)
-            assert Axe().run(page).response["violations"] == []
+            assert accessibility_faults(page) == []
     assert errors == []
     assert all(url.startswith(site.url) for url in requests)

@@ -4,7 +4,7 @@ import { userName } from "./address.js";
 import { api, scoresOf } from "./api.js";
 import { decide } from "./dialog.js";
 import { mayBeVictim } from "./findings.js";
-import { plural, witnessCount } from "./format.js";
+import { plural, witnessWords } from "./format.js";
 import { toast } from "./toast.js";
 
 const VERDICTS = {
@@ -59,7 +59,7 @@ function onMany(word) {
 function suggestedReason(word, { witnesses, complaints }) {
   if (word === "dismissed") return "No action needed";
   if (word === "cleared") return "The complaints are unfounded";
-  if (witnesses.length > 1) return `Complaints from ${witnessCount(witnesses.length)} independent witnesses`;
+  if (witnesses.length > 1) return `Complaints from ${witnessWords(witnesses.length, "independent ")}`;
   return complaints.heard > 1 ? `Complaints from ${plural(complaints.heard, "user")} with a say` : "";
 }
 

@@ -1,5 +1,7 @@
 // Builds the page from nodes. Strings only ever become text, so a user id cannot be markup.
 
+import { rough } from "./format.js";
+
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
@@ -72,5 +74,7 @@ export const signedBar = (value) =>
 
 export const bar = (value, kind = "reputation") =>
   h("span", { class: `bar ${kind}` }, h("i", { style: { width: percent(value) } }));
+
+export const toned = (value) => h("span", { class: tone(value) }, rough(value));
 
 export const tone = (value) => (value > 0 ? "up" : value < 0 ? "down" : "flat");

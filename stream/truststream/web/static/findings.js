@@ -2,7 +2,7 @@
 
 import { communityClock } from "./clock.js";
 import { h } from "./dom.js";
-import { count, plural, rough, span, witnessCount } from "./format.js";
+import { count, plural, rough, span, witnessWords } from "./format.js";
 
 /** Below this sum of voices, those who have a say are hardly heard any more. */
 const FADED = 0.25;
@@ -13,7 +13,7 @@ const finding = (kind, lead, ...sentences) =>
 /** How many of a group of `all` users have a say. */
 export function withASay(heard, all) {
   if (all === 1) return heard ? "They have a say." : "They have no say.";
-  if (heard === all) return "All of them have a say.";
+  if (heard === all) return all === 2 ? "Both have a say." : "All of them have a say.";
   return heard ? `${count(heard)} of them ${heard === 1 ? "has" : "have"} a say.` : "None of them has a say.";
 }
 
@@ -36,8 +36,8 @@ function onComplaints(evidence) {
   }
   if (open) return finding("down", lead, "With no source of trust, any of them may be fake.", age);
   return finding(witnesses > 1 ? "down" : "warn",
-    `${witnessCount(witnesses)} independent witness${witnesses > 1 ? "es" : ""} complained.`,
-    users > witnesses ? `${plural(users, "user")} did in all. ${say}` : witnesses > 1 && "No one account is behind two of them.",
+    `${witnessWords(witnesses, "independent ")} complained.`,
+    users > witnesses ? `In all, ${plural(users, "user")} complained. ${say}` : witnesses > 1 && "No one account is behind two of them.",
     age);
 }
 

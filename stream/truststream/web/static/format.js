@@ -16,6 +16,7 @@ export const plural = (n, word) => `${count(n)} ${word}${n === 1 ? "" : "s"}`;
 
 /** The search for independent witnesses stops at five. */
 export const witnessCount = (n) => (n < 5 ? `${n}` : "5+");
+export const witnessWords = (n, kind = "") => `${witnessCount(n)} ${kind}witness${n === 1 ? "" : "es"}`;
 
 /** Spell out control and direction characters, with which one id could pass for another. */
 export const visible = (id) =>

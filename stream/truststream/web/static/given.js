@@ -4,8 +4,8 @@ import { here, offsetHere, picked, userLink } from "./address.js";
 import { api } from "./api.js";
 import { date } from "./clock.js";
 import { csvLink, pager } from "./controls.js";
-import { card, h, note, show, table, tone } from "./dom.js";
-import { count, plural, rough } from "./format.js";
+import { card, h, note, show, table, toned } from "./dom.js";
+import { count, plural } from "./format.js";
 import { givenValue, PAGE, retractButton, sideTabs, stateMark } from "./records.js";
 import { mayWrite } from "./session.js";
 
@@ -14,7 +14,7 @@ function draw([{ user, clock, scale, complaints, praise, records, total }]) {
     class: each.state !== "counts" && "void",
     cells: [
       date(each.date), userLink(each.target, { tab: "evidence" }), givenValue(each, scale),
-      h("span", { class: tone(each.trust) }, rough(each.trust)),
+      toned(each.trust),
       h("span", { class: "marks" }, stateMark(each),
         retractButton({ user: each.target, clock }, { ...each, source: user })),
     ],

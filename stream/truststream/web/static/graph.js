@@ -4,7 +4,7 @@ import { address } from "./address.js";
 import { svg, tone } from "./dom.js";
 import { opinion, score, visible } from "./format.js";
 
-export function shortened(user, length = 14) {
+function shortened(user, length = 14) {
   const letters = [...visible(user)];
   if (letters.length <= length) return letters.join("");
   return `${letters.slice(0, length - 6).join("")}…${letters.slice(-5).join("")}`;

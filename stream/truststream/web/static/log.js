@@ -15,7 +15,7 @@ const row = (ruling) => [
   h("time", { title: moment(ruling.time) }, minute(ruling.time)),
   userLink(ruling.user, { tab: "evidence" }),
   pill(TONES[ruling.verdict], scoreName(ruling.verdict)),
-  ruling.by ? h("bdi", {}, visible(ruling.by)) : h("span", { class: "flat" }, "No name"),
+  h("bdi", {}, visible(ruling.by)),
   h("bdi", { class: "reason" }, ruling.reason),
   ruling.stands
     ? writeButton(null, { class: "plain", "data-key": `${ruling.verdict} ${ruling.user}`, onclick: () => undoVerdict(ruling) }, "Undo…")

@@ -37,9 +37,10 @@ function moves(preview, picked) {
       users.set(each.user, { ...row, size, [field]: move(field, each) });
     }
   }
-  return table([["Largest changes", "name"], ...SCORES.map((field) => [scoreName(field), "number"])],
-    [...users].sort(([, a], [, b]) => a.picked - b.picked || b.size - a.size).slice(0, ROWS)
-      .map(([user, row]) => [userName(user), ...SCORES.map((field) => row[field])]));
+  const rows = [...users].sort(([, a], [, b]) => a.picked - b.picked || b.size - a.size).slice(0, ROWS);
+  const fields = SCORES.filter((field) => rows.some(([, row]) => row[field]));
+  return table([["Largest changes", "name"], ...fields.map((field) => [scoreName(field), "number"])],
+    rows.map(([user, row]) => [userName(user), ...fields.map((field) => row[field])]));
 }
 
 export const previewOf = (preview, picked) => [

@@ -5,8 +5,8 @@ import { address, here, offsetHere, picked, userName } from "./address.js";
 import { api } from "./api.js";
 import { date } from "./clock.js";
 import { csvLink, pageTitle, pager, selectFilter, tabs, textFilter } from "./controls.js";
-import { bar, h, note, pill, show, table, tone } from "./dom.js";
-import { count, plural, rough, witnessCount } from "./format.js";
+import { bar, h, note, pill, show, table, toned } from "./dom.js";
+import { count, plural, rough, witnessCount, witnessWords } from "./format.js";
 import { keyHint } from "./keys.js";
 
 export const KINDS = { complaints: "Complaints", burst: "Burst" };
@@ -24,7 +24,7 @@ const row = (each, at) => [
   h("a", { href: caseAddress(each.user, offsetHere() + at), "data-row": "" }, userName(each.user)),
   [each.kind === "burst" && [pill("warn", KINDS.burst), " "], each.why],
   witnessCount(each.witnesses),
-  h("span", { class: tone(each.trust) }, rough(each.trust)),
+  toned(each.trust),
   date(each.opened),
 ];
 
@@ -103,8 +103,7 @@ export function caseRail(user) {
     h("ol", {}, cases.map((each) => h("li", {},
       h("a", { href: caseAddress(each.user, each.at), "aria-current": each.user === user && "true", title: each.why },
         userName(each.user), h("span", { class: "end" }, rough(each.risk)),
-        h("small", {}, each.kind === "burst" ? "A burst of complaints"
-          : `${witnessCount(each.witnesses)} witness${each.witnesses === 1 ? "" : "es"}`),
+        h("small", {}, each.kind === "burst" ? "A burst of complaints" : witnessWords(each.witnesses)),
         bar(each.risk, "down"))))),
   ];
 

@@ -4,15 +4,14 @@ import { offsetHere, userLink } from "./address.js";
 import { api } from "./api.js";
 import { csvLink, pageTitle, pager } from "./controls.js";
 import { setSource } from "./decisions.js";
-import { card, h, note, pill, show, table, tone } from "./dom.js";
-import { count, opinion, rough } from "./format.js";
+import { card, h, note, pill, show, table, toned } from "./dom.js";
+import { count, opinion } from "./format.js";
 import { askWithProgress } from "./progress.js";
 import { mayWrite, writeButton } from "./session.js";
 import { toast } from "./toast.js";
 
 const PAGE = 50;
 
-const trust = (each) => h("span", { class: tone(each.trust) }, rough(each.trust));
 const action = (words, user, onclick) =>
   writeButton(null, { class: "plain", "data-key": `${words} ${user}`, onclick }, words);
 
@@ -22,7 +21,7 @@ const drawSources = ([{ sources, total }]) => (total ? [
   sources.map((each) => [
     [each.banned && [pill("down", "Banned"), " "], userLink(each.user)],
     each.weight > 0 ? pill("up", "Trust") : pill("down", "Distrust"),
-    opinion(each.weight), trust(each), count(each.opinions),
+    opinion(each.weight), toned(each.trust), count(each.opinions),
     action("Remove…", each.user, () => setSource(each.user, 0, each.weight)),
   ])),
   pager(total, PAGE),
@@ -31,7 +30,7 @@ const drawSources = ([{ sources, total }]) => (total ? [
 const drawSuggestions = (candidates) => (candidates.length
   ? table([["User", "name"], ["Trust", "number"], ["Praised by", "number"], ["Blamed by", "number"], ["Change", "number bare"]],
     candidates.map((each) => [
-      userLink(each.user), trust(each), count(each.praised_by), count(each.blamed_by),
+      userLink(each.user), toned(each.trust), count(each.praised_by), count(each.blamed_by),
       action("Add…", each.user, () => add(each.user, each.weight)),
     ]))
   : note("The links suggest nobody."));
