@@ -2,10 +2,12 @@
 
 import argparse
 import contextlib
+import math
 import random
 import sys
 import tempfile
 import time
+import traceback
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,14 +15,19 @@ from pathlib import Path
 
 from tests.chaos import faults, system, verifier
 from tests.chaos.faults import Fault
-from tests.chaos.system import Setup, System
+from tests.chaos.system import Missed, Setup, System
 from tests.chaos.workload import COMMUNITIES, Workload
 from tests.support.kafka_cluster import KafkaCluster
 from tests.support.process import TRUSTSTREAM
+from trustcore.community import warm_up
+
+_TRIES = 10
 
 
 @dataclass
 class Report:
+    faults: Counter[str]
+    """Those that did their harm, by kind."""
     events: int
     retries: int
     drops: int
@@ -46,33 +53,54 @@ def run(
     *,
     seed: int = 1,
     events: int = 0,
-    rate: float = 250,
-    without: str | None = None,
+    rate: float = 100,
+    seconds: float = math.inf,
+    without: Sequence[str] = (),
 ) -> Report:
-    """With a safeguard removed, the run ends at the first check that fails."""
-    launcher = [sys.executable, Path(__file__).with_name("sabotage.py"), without]
+    """No further fault strikes once a check has failed, or after `seconds`."""
+    launcher = [sys.executable, Path(__file__).with_name("sabotage.py"), ",".join(without)]
+    deadline = time.monotonic() + seconds
+    warm_up()  # Or each worker compiles the kernels for itself.
     kafka.wait_in_sync()
     with (
-        system.start(folder, kafka, prefix, setup, seed, launcher if without else TRUSTSTREAM) as it,
+        system.start(
+            folder, kafka, prefix, setup, seed, launcher if without else TRUSTSTREAM
+        ) as it,
         contextlib.closing(Workload(kafka.address, prefix, seed, events, rate)) as workload,
     ):
         workload.start()
         it.wait_for_progress()
+        struck: Counter[str] = Counter()
+        failures = []
         for number, fault in enumerate(plan, 1):
             _say(f"fault {number}, at event {workload.count}: {fault.__name__}")
-            _strike(it, fault)
-            if without and it.watcher.violations:
+            try:
+                _strike(it, fault)
+                struck[fault.__name__] += 1
+            except Exception:
+                failures.append(f"fault {number} failed: {traceback.format_exc()}")
+                _say(failures[-1])
+            if failures or it.watcher.violations or time.monotonic() > deadline:
                 break
         workload.finish()
         _say("checking")
         violations, largest = _check(it, workload, folder)
         seen = len(it.watcher.drops), len(it.watcher.closed_cases)
-        return Report(workload.count, workload.retries, *seen, largest, violations)
+        return Report(
+            struck, workload.count, workload.retries, *seen, largest, failures + violations
+        )
 
 
 def _strike(system: System, fault: Fault) -> None:
     expected = system.running()
-    fault(system)
+    for tries_left in reversed(range(_TRIES)):
+        try:
+            fault(system)
+            break
+        except Missed as miss:
+            if not tries_left:
+                raise
+            _say(f"missed, so again: {miss}")
     time.sleep(system.random.uniform(0.2, 1))
     # A third of the faults strike while the system still reels from the one before.
     if system.random.random() < 2 / 3:
@@ -104,9 +132,12 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--faults", type=int, default=50)
     parser.add_argument("--events", type=int, default=0, help="at least this many")
-    parser.add_argument("--redis", choices=["single", "sentinel", "cluster"], default="single")
+    parser.add_argument("--minutes", type=float, default=math.inf, help="no fault after these")
+    parser.add_argument("--redis", choices=list(system.REDIS), default="single")
     parser.add_argument("--shared-checkpoints", action="store_true", help="and cut the journal")
-    parser.add_argument("--without", choices=["offsets", "fencing"], help="remove a safeguard")
+    parser.add_argument(
+        "--without", choices=["offsets", "fencing"], nargs="+", default=[], help="remove safeguards"
+    )
     given = parser.parse_args()
     folder = Path(tempfile.mkdtemp(prefix="truststream-chaos-"))
     print(f"Logs and data are in {folder}")
@@ -114,12 +145,11 @@ def main() -> None:
     plan = schedule(given.seed, faults.possible(setup), given.faults)
     options = {"seed": given.seed, "events": given.events, "without": given.without}
     with KafkaCluster(folder / "kafka") as kafka:
-        report = run(folder, kafka, "trust", setup, plan, **options)
-    kinds = sorted(Counter(fault.__name__ for fault in plan).items())
-    _say(", ".join(f"{count} {name}" for name, count in kinds))
+        report = run(folder, kafka, "trust", setup, plan, seconds=60 * given.minutes, **options)
+    _say(", ".join(f"{count} {name}" for name, count in sorted(report.faults.items())))
     print(
-        f"{report.events} events, {report.retries} sent twice, {report.drops} drops,"
-        f" {report.closed_cases} cases closed,"
+        f"{report.faults.total()} faults, {report.events} events, {report.retries} sent twice,"
+        f" {report.drops} drops, {report.closed_cases} cases closed,"
         f" largest error {report.largest_error:.0%} of its bound,"
         f" {len(report.violations)} violations",
         *report.violations[:20],

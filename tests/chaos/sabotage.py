@@ -1,4 +1,4 @@
-"""Runs `truststream` with one safeguard removed: `python sabotage.py offsets|fencing worker ...`
+"""Runs `truststream` with safeguards removed: `python sabotage.py offsets,fencing worker ...`
 
 The product has no such switch. This shows that the chaos test can fail.
 """
@@ -31,5 +31,6 @@ def remove_fencing() -> None:
 
 
 if __name__ == "__main__":
-    {"offsets": remove_offset_skipping, "fencing": remove_fencing}[sys.argv[1]]()
+    for name in sys.argv[1].split(","):
+        {"offsets": remove_offset_skipping, "fencing": remove_fencing}[name]()
     main(sys.argv[2:])

@@ -2,6 +2,7 @@
 
 import contextlib
 import random
+import signal
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,7 +12,8 @@ from tests.chaos import verifier
 from tests.support.kafka_cluster import KafkaCluster
 from tests.support.process import TRUSTSTREAM
 from tests.support.proxy import Proxy
-from tests.support.servers import Redis, Worker, wait_until
+from tests.support.redis_groups import RedisCluster, RedisSentinel
+from tests.support.servers import Process, Redis, Worker, wait_until
 
 T = TypeVar("T")
 
@@ -35,6 +37,16 @@ case_log_length = 1_000_000
 """
 # The limit on file size that stands for a full disk must not cut the log short.
 _LOG_THROUGH_A_PIPE = ("bash", "-c", 'exec "$@" > >(exec cat) 2>&1', "worker")
+REDIS = {"single": Redis, "sentinel": RedisSentinel, "cluster": RedisCluster}
+
+
+class Missed(Exception):
+    """A fault lost a race, and did not do the harm that it stands for. It does not count."""
+
+
+def crash(process: Process) -> None:
+    process.kill()
+    assert process.popen.returncode == -signal.SIGKILL, f"it had ended by itself:\n{process.tail()}"
 
 
 @dataclass(frozen=True)
@@ -51,8 +63,9 @@ class System:
     random: random.Random
     prefix: str
     kafka: KafkaCluster
-    redis: Redis
-    redis_proxy: Proxy
+    redis: Redis | RedisSentinel | RedisCluster
+    redis_proxy: Proxy | None
+    """Only for a single Redis: the others tell clients their servers' own addresses."""
     workers: list[Worker]
     """One more than `setup.workers`: the spare runs only between a `join` and a `leave`."""
     view: verifier.View
@@ -75,9 +88,28 @@ class System:
         owners = self.owners()
         return max(self.running(), key=lambda worker: owners.count(worker.url))
 
+    def owner(self, community: str) -> Worker | None:
+        url = self.view.status("owner")[community]
+        return next((worker for worker in self.running() if worker.url == url), None)
+
     def owners(self) -> list[str]:
         """The URL of the worker that last published each community."""
         return list(self.view.status("owner").values())
+
+    def primary(self, community: str) -> Redis:
+        if isinstance(self.redis, Redis):
+            return self.redis
+        return self.redis.primary(self.view.key(community, "status"))
+
+    def logged(self, text: str) -> int:
+        """How often the workers have logged this."""
+        return sum(worker.log().count(text) for worker in self.workers)
+
+    def start_worker(self, worker: Worker, until: str) -> None:
+        """Start it, and wait for a line of its log."""
+        before = worker.log().count(until)
+        worker.start(wait=False)
+        self.wait(lambda: worker.log().count(until) > before, lambda: f"{until}: {worker.tail()}")
 
     def wait(self, condition: Callable[[], T | None], what: str | Callable[[], str]) -> T:
         return wait_until(condition, PATIENCE, what=what, interval=0.2)
@@ -117,9 +149,10 @@ def start(
     launcher: Sequence[object] = TRUSTSTREAM,
 ) -> Iterator[System]:
     with contextlib.ExitStack() as stack:
-        redis = stack.enter_context(Redis(folder / "redis"))
-        proxy = stack.enter_context(Proxy(redis.port))
-        routes = [(kafka.proxied_address, f"redis://{proxy.address}"), (kafka.address, redis.url)]
+        redis = stack.enter_context(REDIS[setup.redis](folder / "redis"))
+        proxy = stack.enter_context(Proxy(redis.port)) if isinstance(redis, Redis) else None
+        remote_url = f"redis://{proxy.address}" if proxy else redis.url
+        routes = [(kafka.proxied_address, remote_url), (kafka.address, redis.url)]
         config = f'prefix = "{prefix}"{_CONFIG}'
         if setup.shared_checkpoints:
             config += f'checkpoint_url = "{folder / "checkpoints"}"\njournal_retention = 60\n'
@@ -133,7 +166,7 @@ def start(
             stack.callback(worker.kill)
         for worker in [worker.start(wait=False) for worker in workers[:-1]]:
             worker.wait_ready()
-        view = verifier.View(redis.client(), prefix)
+        view = verifier.View(redis.client(socket_timeout=PATIENCE), prefix)
         watcher = verifier.Watcher(view)
         watcher.start()
         stack.callback(watcher.stop)

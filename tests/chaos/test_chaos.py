@@ -1,12 +1,11 @@
-"""The short form: every kind of fault once. And two runs that must fail."""
+"""The short form: faults of every part once, and a run that must fail."""
 
 import functools
 
 import pytest
 
-from tests.chaos import faults
-from tests.chaos.faults import brokers, disks, workers
-from tests.chaos.run import run, schedule
+from tests.chaos.faults import brokers, disks, network, stores, workers
+from tests.chaos.run import run
 from tests.chaos.system import Setup
 from tests.support.kafka_cluster import KafkaCluster
 
@@ -24,25 +23,34 @@ def chaos(tmp_path, kafka_cluster, prefix):
     return functools.partial(run, tmp_path, kafka_cluster, prefix)
 
 
-def test_faults_leave_counts_exact_and_scores_right(chaos):
-    setup = Setup(workers=2)
-    kinds = faults.possible(setup)
-    report = chaos(setup, schedule(1, kinds, len(kinds)), events=20_000)
+def test_a_redis_cluster_and_a_cut_journal_stay_exact_through_faults(chaos):
+    plan = [
+        brokers.kill_leader,
+        stores.kill_primary,
+        workers.kill_while_deferring,
+        disks.fill_disk,
+        brokers.cut_journal,
+        brokers.kill_controller,
+    ]
+    report = chaos(Setup("cluster", shared_checkpoints=True, workers=2), plan)
     assert report.violations == []
-    assert report.events >= 20_000
-    assert report.retries and report.drops and report.closed_cases
+    assert report.faults.total() == len(plan)
+    assert report.retries and report.drops
 
 
-def test_so_does_a_cut_journal(chaos):
-    setup = Setup(shared_checkpoints=True, workers=1)
-    assert chaos(setup, [brokers.cut_journal, disks.corrupt_checkpoints]).violations == []
+def test_so_do_sentinels_and_local_checkpoints(chaos):
+    plan = [
+        network.cut_off_workers,
+        stores.demote_primary,
+        brokers.repeat_journal_records,
+        stores.flush_redis,
+    ]
+    report = chaos(Setup("sentinel", workers=2), plan)
+    assert report.violations == []
+    assert report.faults.total() == len(plan)
 
 
-def test_without_offset_skipping_the_run_fails_on_its_counts(chaos):
-    report = chaos(Setup(workers=1), [brokers.repeat_journal_records], without="offsets")
-    assert any(line.startswith("wrong count") for line in report.violations)
-
-
-def test_without_fencing_a_paused_worker_takes_scores_back_in_time(chaos):
-    report = chaos(Setup(workers=2), [workers.pause] * 10, without="fencing")
-    assert any(line.startswith("back in time") for line in report.violations)
+def test_without_its_safeguards_the_run_fails_on_each(chaos):
+    plan = [brokers.repeat_journal_records, network.delay_write]
+    report = chaos(Setup(workers=2), plan, without=["offsets", "fencing"])
+    assert {"wrong count", "back in time"} <= {line.split(":")[0] for line in report.violations}

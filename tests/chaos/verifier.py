@@ -6,7 +6,7 @@ import io
 import json
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from tests.chaos.workload import COMMUNITIES
@@ -18,6 +18,7 @@ from trustcore.settings import CommunitySettings
 
 SETTINGS = CommunitySettings()
 _ALERTS = "drops", "case-log"
+_COUNTS = "events", "fresh_events"
 
 
 class View:
@@ -33,8 +34,8 @@ class View:
     def status(self, field: str) -> dict[str, str | None]:
         return {name: self.redis.hget(self.key(name, "status"), field) for name in COMMUNITIES}
 
-    def counted(self) -> dict[str, int]:
-        return {name: int(events or 0) for name, events in self.status("events").items()}
+    def counted(self, field: str = "events") -> dict[str, int]:
+        return {name: int(events or 0) for name, events in self.status(field).items()}
 
 
 class Watcher(threading.Thread):
@@ -56,23 +57,34 @@ class Watcher(threading.Thread):
 
     def run(self) -> None:
         try:
-            while not self._stopping.wait(0.1):
+            while not self._stopping.wait(0.25):
                 with self._lock:
                     self._look()
         except Exception as error:
             self.violations.append(f"the watcher failed: {error!r}")
 
     @contextlib.contextmanager
-    def data_loss(self) -> Iterator[None]:
-        """Around a fault in which Redis loses entries, which may then be announced again.
-
-        The drops and the case log that survive are read again, and what follows must fit them.
-        """
+    def paused(self) -> Iterator[None]:
+        """Around a fault in which Redis cannot be read. The streams keep what happens meanwhile."""
         with self._lock:
             self._look()
             yield
+
+    @contextlib.contextmanager
+    def data_loss(self, rolled_back: Sequence[str] = ()) -> Iterator[None]:
+        """Around a fault in which Redis loses entries, which may then be announced again.
+
+        The drops and the case log that survive are read again, and what follows must fit them.
+        The communities that are `rolled_back` to an older copy may also go back in time, once.
+        """
+        with self.paused():
+            yield
             self._cursors = {k: at for k, at in self._cursors.items() if k.endswith(":changes")}
-            self._highest = {k: n for k, n in self._highest.items() if not k.endswith(_ALERTS)}
+            self._highest = {
+                what: value
+                for what, value in self._highest.items()
+                if not what.endswith(_ALERTS) and not any(name in what for name in rolled_back)
+            }
             self._announced.clear()
             self._open.clear()
 
@@ -91,8 +103,10 @@ class Watcher(threading.Thread):
         redis, key = self._view.redis, self._view.key
         for community in COMMUNITIES:
             status = redis.hgetall(key(community, "status"))
-            for field in status.keys() & {"events", "window"}:
+            for field in status.keys() & {*_COUNTS, "window"}:
                 self._must_not_fall(f"status.{field} of {community}", int(status[field]))
+            if int(status.get("events", 0)) > int(status.get("fresh_events", 0)):
+                self.violations.append(f"wrong count: events is ahead of fresh_events in {status}")
             streams = (key(community, name) for name in ("changes", *_ALERTS))
             found = redis.xread({stream: self._cursors.get(stream, "0") for stream in streams})
             for stream, entries in found.items() if isinstance(found, dict) else found:
@@ -141,13 +155,16 @@ def check_counts(view: View, events: dict[str, list[dict]], timeout: float = 180
         before = now
         time.sleep(2)
     return [
-        f"wrong count: {name} has {found[name]} events, not {len(events[name])}"
-        for name in COMMUNITIES
-        if found[name] != len(events[name])
+        f"wrong count: {name} has {count} {field}, not {len(events[name])}"
+        for field in _COUNTS
+        for name, count in view.counted(field).items()
+        if count != len(events[name])
     ]
 
 
-def check_scores(view: View, name: str, events: list[dict], folder: Path) -> tuple[list[str], float]:
+def check_scores(
+    view: View, name: str, events: list[dict], folder: Path
+) -> tuple[list[str], float]:
     """Compare every field and rank with a cold run.
 
     Returns the violations, and the largest error as a part of what its field is allowed.

@@ -1,11 +1,13 @@
 """Seeded traffic from a plain Kafka client. It imports nothing of the product."""
 
+import contextlib
 import json
 import random
 import threading
 import time
 
 from kafka import KafkaProducer
+from kafka.errors import KafkaTimeoutError
 
 COMMUNITIES = [f"community-{number}" for number in range(8)]
 _VERDICTS = ["banned", "unbanned", "unbanned", "cleared", "dismissed", "reopened"]
@@ -14,8 +16,11 @@ _TOPICS |= {"retract": "ratings", "seed": "admin", "verdict": "admin"}
 _MODERATED = COMMUNITIES[:4]
 """Only these get verdicts. Reputation depends on whether a rating arrives before or after one, and
 order holds only within a partition, so their ratings go to the admin topic too."""
-_USERS = 200
-_BURST = 100
+LARGE = COMMUNITIES[-1]
+"""It also has a crowd, which now and then moves a little, so that a window defers users."""
+_USERS, _CROWD = 200, 2000
+_STIR_EVERY = 400
+_BURST = 25
 
 
 class Workload(threading.Thread):
@@ -47,9 +52,10 @@ class Workload(threading.Thread):
 
     def run(self) -> None:
         try:
+            self._populate()
             while not self._finishing.wait(_BURST / self._rate) or self.count < self._at_least:
                 for _ in range(_BURST):
-                    self._produce()
+                    self._produce(*self._next())
             self._producer.flush()
         except BaseException as error:
             self._failures.append(error)
@@ -63,18 +69,21 @@ class Workload(threading.Thread):
     def close(self) -> None:
         self._at_least = 0
         self._finishing.set()
-        self._producer.close(timeout=1)
+        with contextlib.suppress(KafkaTimeoutError):
+            self._producer.close(timeout=1)
 
-    def _produce(self) -> None:
-        number = self._random.randrange(len(COMMUNITIES))
-        name, with_ids = COMMUNITIES[number], number % 2
+    def _populate(self) -> None:
+        self._produce(LARGE, {"type": "seed", "user": "u8", "weight": 1})
+        for user in range(_CROWD):
+            self._produce(
+                LARGE, {"type": "vote", "source": "hub", "target": f"c{user}", "value": 1}
+            )
+
+    def _produce(self, name: str, event: dict) -> None:
+        with_ids = COMMUNITIES.index(name) % 2
         self.count += 1
         # Times rise in the order produced, and all lie within one drop period.
-        event = {
-            **self._event(name in _MODERATED),
-            "community": name,
-            "time": self._start + self.count / 1e4,
-        }
+        event |= {"community": name, "time": self._start + self.count / 1e4}
         if with_ids:
             event["id"] = str(self.count)
         self.events[name].append(event)
@@ -83,7 +92,14 @@ class Workload(threading.Thread):
             self.retries += 1
             self._send(self._random.choice(self.events[name][-500:]))
 
-    def _event(self, moderated: bool) -> dict:
+    def _next(self) -> tuple[str, dict]:
+        stirs, since = divmod(self.count, _STIR_EVERY)
+        if not since:
+            return LARGE, {"type": "seed", "user": "hub", "weight": 1 + stirs % 2 / 20}
+        name = self._random.choice(COMMUNITIES)
+        return name, self._event(name)
+
+    def _event(self, name: str) -> dict:
         pick = self._random
         source, target = (f"u{user}" for user in pick.sample(range(_USERS), 2))
         pair, kind = {"source": source, "target": target}, pick.random()
@@ -93,7 +109,7 @@ class Workload(threading.Thread):
                 "user": f"u{pick.randrange(8)}",
                 "weight": pick.choice([1, 1, 0]),
             }
-        if kind < 0.01 and moderated:
+        if kind < 0.01 and name in _MODERATED:
             user = f"u{7 * pick.randrange(_USERS // 7)}"
             return {"type": "verdict", "user": user, "verdict": pick.choice(_VERDICTS), "by": "mod"}
         # Who is in disgrace changes as the run goes on, so drops keep coming.

@@ -78,10 +78,14 @@ class KafkaCluster:
         return self.brokers.get(latest["leaderId"])
 
     def leader(self, topic: str, partition: int) -> Kafka | None:
-        with self.admin() as admin:
-            [found] = admin.describe_topics([topic])
+        """None while there is none, or the client is still sent to a dead broker."""
+        try:
+            with self.admin() as admin:
+                [found] = admin.describe_topics([topic])
+        except KafkaError:
+            return None
         leaders = {it["partition_index"]: it["leader_id"] for it in found["partitions"]}
-        return self.brokers.get(leaders[partition])
+        return self.brokers.get(leaders.get(partition))
 
     def wait_in_sync(self, timeout: float = 180) -> None:
         """Until every broker is up, and holds all of every partition."""

@@ -20,6 +20,8 @@ class Proxy:
         self._target = HOST, target_port
         self._flowing = threading.Event()
         self._flowing.set()
+        self._stall_at: bytes | None = None
+        self._lock = threading.Lock()
 
     def __enter__(self) -> Self:
         self._listener = socket.create_server((HOST, self.port))
@@ -31,14 +33,21 @@ class Proxy:
             self._listener.shutdown(socket.SHUT_RDWR)
 
     @contextlib.contextmanager
-    def stalled(self) -> Iterator[None]:
+    def stalled(self, at: bytes | None = None) -> Iterator[None]:
         """Nothing passes and nothing is closed. Afterwards the bytes arrive late, even those of
-        a client that has given up meanwhile."""
-        self._flowing.clear()
+        a client that has given up meanwhile.
+
+        With `at`, the stall begins only with a message that holds those bytes.
+        """
+        self._stall_at = at
+        if at is None:
+            self._flowing.clear()
         try:
             yield
         finally:
-            self._flowing.set()
+            with self._lock:
+                self._stall_at = None
+                self._flowing.set()
 
     def _accept(self) -> None:
         with contextlib.suppress(OSError):
@@ -58,6 +67,9 @@ class Proxy:
     def _forward(self, source: socket.socket, sink: socket.socket) -> None:
         with contextlib.suppress(OSError):
             while data := source.recv(1 << 16):
+                with self._lock:
+                    if self._stall_at and self._stall_at in data:
+                        self._flowing.clear()
                 if not self._flowing.is_set():
                     self.delayed_bytes += len(data)
                     self._flowing.wait()

@@ -22,3 +22,17 @@ def test_a_stall_delivers_late_what_a_client_sent_before_it_gave_up():
                     server.recv(10, socket.MSG_DONTWAIT)
             server.settimeout(30)
             assert [server.recv(10), server.recv(10)] == [b"late", b""]
+
+
+def test_a_stall_can_wait_for_a_certain_message():
+    port = free_port()
+    with socket.create_server((HOST, port)) as listener, Proxy(port) as proxy:
+        client = socket.create_connection((HOST, proxy.port), timeout=30)
+        with client, listener.accept()[0] as server:
+            server.settimeout(30)
+            with proxy.stalled(at=b"write"):
+                client.sendall(b"read")
+                assert server.recv(10) == b"read"
+                client.sendall(b"a write")
+                wait_until(lambda: proxy.delayed_bytes == 7)
+            assert server.recv(10) == b"a write"

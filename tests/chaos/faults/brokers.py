@@ -4,21 +4,26 @@ One broker is down at a time, which is what replication 3 promises to survive.
 """
 
 import json
+from collections.abc import Callable
 from contextlib import closing
 
 from kafka import KafkaConsumer, KafkaProducer, TopicPartition
 
-from tests.chaos.system import JOURNAL_PARTITIONS, PATIENCE, System
+from tests.chaos.system import JOURNAL_PARTITIONS, PATIENCE, System, crash
 from tests.chaos.workload import COMMUNITIES
 from tests.support import cli
 from tests.support.servers import Kafka, wait_until
 from truststream.topics import journal_partition
 
+_SHUT_DOWN = "Transition from SHUTTING_DOWN to SHUTDOWN"
+
 
 def restart_broker(system: System) -> None:
     system.kafka.wait_in_sync()
     broker = system.random.choice(list(system.kafka.brokers.values()))
-    broker.stop()
+    before = broker.log().count(_SHUT_DOWN)
+    broker.stop(PATIENCE)
+    assert broker.log().count(_SHUT_DOWN) > before, broker.tail()
     broker.start(wait=False)
 
 
@@ -27,41 +32,44 @@ def kill_leader(system: System) -> None:
     system.kafka.wait_in_sync()
     partition = journal_partition(system.random.choice(COMMUNITIES), JOURNAL_PARTITIONS)
     journal = f"{system.prefix}.journal"
-    broker = system.wait(lambda: system.kafka.leader(journal, partition), "a leader")
-    broker.kill()
-    _go_on_without(broker, system)
+    _depose(system, lambda: system.kafka.leader(journal, partition))
 
 
 def kill_controller(system: System) -> None:
     system.kafka.wait_in_sync()
-    broker = system.wait(system.kafka.controller, "a controller")
-    broker.kill()
-    system.wait(lambda: system.kafka.controller() not in (None, broker), "another controller")
-    _go_on_without(broker, system)
+    _depose(system, system.kafka.controller)
 
 
-def _go_on_without(broker: Kafka, system: System) -> None:
-    # The first progress may come from records that were read before the kill.
-    system.wait_for_progress()
+def _depose(system: System, holder: Callable[[], Kafka | None]) -> None:
+    """Kill the broker that has a role, and keep it down until scores flow under its successor."""
+    broker = system.wait(holder, "a broker in that role")
+    crash(broker)
+    system.wait(lambda: holder() not in (None, broker), "a successor")
     system.wait_for_progress()
     broker.start(wait=False)
 
 
 def cut_journal(system: System) -> None:
-    """Delete all that `cut-journal` will, and kill an owner, so that a checkpoint must do."""
+    """Cut a partition as far as `cut-journal` will, and kill its owner: a checkpoint must do."""
     config = system.workers[0].config_path
-    options = ["--config", config, "--kafka", system.kafka.address, "--keep", 0, "--yes"]
+    options = ["--config", config, "--kafka", system.kafka.address, "--keep", 0, "--yes", "--json"]
     outcomes = []
 
-    def cut() -> bool:
+    def cut() -> str | None:
         # It rightly refuses a partition whose oldest checkpoint is damaged.
-        outcomes.append(cli.run("cut-journal", *options, "--json"))
-        return any(json.loads(row)["records_cut"] for row in outcomes[-1].out.splitlines())
+        name = system.random.choice(COMMUNITIES)
+        outcomes.append(cli.run("cut-journal", *options, "--partition-of", name))
+        rows = json.loads(outcomes[-1].out or "[]")
+        return name if any(row["records_cut"] for row in rows) else None
 
-    wait_until(cut, PATIENCE, what=lambda: f"a cut: {outcomes[-1]}", interval=2)
-    worker = system.busiest()
-    worker.kill()
+    name = wait_until(cut, PATIENCE, what=lambda: f"a cut: {outcomes[-1]}", interval=1)
+    restored = f"Partition {journal_partition(name, JOURNAL_PARTITIONS)} starts from checkpoint"
+    system.wait_for_progress()
+    before = system.logged(restored)
+    worker = system.wait(lambda: system.owner(name), "an owner")
+    crash(worker)
     worker.start(wait=False)
+    system.wait(lambda: system.logged(restored) > before, "a start from a checkpoint")
 
 
 def repeat_journal_records(system: System) -> None:

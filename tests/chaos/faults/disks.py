@@ -10,39 +10,45 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from tests.chaos.system import System
+from tests.chaos.system import Missed, System, crash
+from tests.chaos.workload import COMMUNITIES
 from tests.support.servers import Process, Worker
 
 _NO_CHECKPOINT = "Cannot write a checkpoint"
+_REFUSED = "is not used, as"
 
 
 def wipe_state(system: System) -> None:
     worker = system.anyone()
-    worker.kill()
+    crash(worker)
     shutil.rmtree(worker.state_dir, ignore_errors=True)
-    worker.start(wait=False)
+    system.start_worker(worker, until="is rebuilt from")
 
 
 def corrupt_checkpoints(system: System) -> None:
-    if system.setup.shared_checkpoints:
-        _corrupt_newest_shared(system)
-    else:
-        _corrupt_all_of_one_worker(system)
+    """Kill a worker and damage checkpoints, of which the next owner must refuse one."""
+    system.wait_for_progress()
+    before, shared = system.logged(_REFUSED), system.setup.shared_checkpoints
+    worker = _corrupt_newest_shared(system) if shared else _corrupt_all_of_one_worker(system)
+    worker.start(wait=False)
+    system.wait(lambda: system.logged(_REFUSED) > before or worker.ready(), "a recovery")
+    if system.logged(_REFUSED) == before:
+        raise Missed("no owner needed a damaged checkpoint")
 
 
-def _corrupt_all_of_one_worker(system: System) -> None:
+def _corrupt_all_of_one_worker(system: System) -> Worker:
     def files(worker: Worker) -> list[Path]:
         return sorted(worker.state_dir.rglob("*.checkpoint"))
 
     found = system.wait(lambda: list(filter(files, system.running())), "a checkpoint")
     worker = system.random.choice(found)
-    worker.kill()
+    crash(worker)
     for path in files(worker):
         _corrupt(system, path)
-    worker.start(wait=False)
+    return worker
 
 
-def _corrupt_newest_shared(system: System) -> None:
+def _corrupt_newest_shared(system: System) -> Worker:
     """One sound checkpoint stays in each partition: after a cut, losing all is a rightful halt."""
 
     def newest() -> list[Path]:
@@ -52,12 +58,12 @@ def _corrupt_newest_shared(system: System) -> None:
 
     system.wait(newest, "a partition with two sound checkpoints")
     worker = system.busiest()
-    worker.kill()
+    crash(worker)
     for path in newest():
         system.damaged.add(path)
         with contextlib.suppress(FileNotFoundError):
             _corrupt(system, path)
-    worker.start(wait=False)
+    return worker
 
 
 def _corrupt(system: System, path: Path) -> None:
@@ -81,14 +87,15 @@ def fill_disk(system: System) -> None:
             "a checkpoint to fail",
         )
         system.wait_for_progress()
-    failed[0].kill()
+    crash(failed[0])
     failed[0].start(wait=False)
 
 
 def fill_redis_disk(system: System) -> None:
     """A Redis that failed to save refuses every write until it has saved."""
     system.wait_for_progress()
-    redis, client = system.redis, system.redis.client()
+    redis = system.primary(system.random.choice(COMMUNITIES))
+    client = redis.client()
 
     def refused() -> int:
         return client.info("errorstats").get("errorstat_MISCONF", {"count": 0})["count"]
@@ -97,8 +104,11 @@ def fill_redis_disk(system: System) -> None:
     client.config_set("save", "86400 1")
     with _files_limited(redis, redis.log_path.stat().st_size + 10_000):
         client.bgsave()
-        system.wait(lambda: refused() > before + 20, "Redis to refuse writes")
+        system.wait(lambda: refused() > before + 5, "Redis to refuse writes")
     client.save()
+    client.config_set("save", "")
+    # A primary that is killed must come back empty, not with this old copy.
+    (redis.directory / "dump.rdb").unlink()
 
 
 @contextlib.contextmanager

@@ -4,33 +4,41 @@ import contextlib
 import time
 
 from tests.chaos.faults import workers
-from tests.chaos.system import REDIS_TIMEOUT, System
+from tests.chaos.system import System
+
+_SCORES = b'"layout_of"'
+"""Only a write of users' scores holds this."""
 
 
 def cut_off_workers(system: System) -> None:
     """Stall the remote workers' links to Kafka until the others have taken over.
 
-    Half the time the link to a single Redis stalls too. Otherwise they can still write to it.
+    They can still write to Redis.
     """
-    remote, proxies = system.remote(), list(system.kafka.proxies)
-    if remote == system.running():
-        workers.join(system)
-    if system.random.random() < 0.5 and system.setup.redis == "single":
-        proxies.append(system.redis_proxy)
-    system.wait_for_owner(remote)
+    _prepare(system)
     time.sleep(system.random.uniform(0, 1))
-    with contextlib.ExitStack() as stack:
-        for proxy in proxies:
-            stack.enter_context(proxy.stalled())
-        system.wait_for_takeover(remote)
+    _cut_off(system)
 
 
-def stall_redis(system: System) -> None:
-    """Stall the remote workers' link to Redis until they have given up on a command."""
-    system.wait_for_owner(system.remote())
-    time.sleep(system.random.uniform(0, 1))
+def delay_write(system: System) -> None:
+    """Hold a write of scores on its way to Redis, until another worker has published newer ones."""
+    _prepare(system)
     proxy = system.redis_proxy
     before = proxy.delayed_bytes
-    with proxy.stalled():
-        system.wait(lambda: proxy.delayed_bytes > before, "a command for Redis")
-        time.sleep(REDIS_TIMEOUT + 1)
+    with proxy.stalled(at=_SCORES):
+        system.wait(lambda: proxy.delayed_bytes > before, "a write")
+        _cut_off(system)
+
+
+def _prepare(system: System) -> None:
+    """See that there is a remote owner to cut off, and another worker to take over."""
+    if system.remote() in ([], system.running()):
+        workers.start_one(system)
+    system.wait_for_owner(system.remote())
+
+
+def _cut_off(system: System) -> None:
+    with contextlib.ExitStack() as stack:
+        for proxy in system.kafka.proxies:
+            stack.enter_context(proxy.stalled())
+        system.wait_for_takeover(system.remote())
