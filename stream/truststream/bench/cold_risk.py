@@ -9,7 +9,7 @@ from scipy import sparse
 from trustcore.community import Community
 from trustcore.graph.pairs import pair_ends, pair_keys
 from trustcore.polarity.reference import Solution
-from trustcore.storage.arrays import Array
+from trustcore.storage.arrays import Array, grown
 
 
 class ColdRisk:
@@ -17,7 +17,7 @@ class ColdRisk:
         self._settings, self._seeds = community.settings, community.seeds()
         graph, users = community.parts.opinions.graph, len(community.names)
         source, target = pair_ends(graph.keys)
-        voices = community.parts.risk.sums.voices[: len(source)]
+        voices = grown(community.parts.risk.sums.voices, len(source))[: len(source)]
         self._against, self._support = (
             sparse.csr_array((voice[spoken], (target[spoken], source[spoken])), (users, users))
             for voice in (voices["against"].astype(float), voices["support"].astype(float))

@@ -8,10 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from trustcore import events, scores
+from trustcore import events
 from trustcore.community import Community
 from trustcore.risk.voices import DAY
-from trustcore.settings import CommunitySettings
 from truststream.bench.cold import Cold
 from truststream.bench.memory import resident_mb
 from truststream.bench.timing import TOLERANCE, Row, load, run_window
@@ -20,7 +19,6 @@ from truststream.bench.workloads import Graph
 _OPINIONS = 10_000
 _EDITS = 10_000
 _RATINGS = 100_000
-_RISK_TOLERANCE = scores.declared()["risk"].tolerance * TOLERANCE
 
 
 def costs(graph: Graph) -> Iterator[Row]:
@@ -30,11 +28,8 @@ def costs(graph: Graph) -> Iterator[Row]:
     usual = run_window(community, [graph.votes(slice(-news, None))])
     cold = Cold(community)
     solve = 1000 * cold.seconds(cold.error)
+    yield _row("the largest error", cold.error, "the tolerance", TOLERANCE)
     del cold
-
-    yield _row(
-        "the largest error in risk", _risk_error(community), "its tolerance", _RISK_TOLERANCE
-    )
 
     start = time.perf_counter()
     cases = len(community.cases())
@@ -54,13 +49,6 @@ def costs(graph: Graph) -> Iterator[Row]:
     cost = run_window(community, [[tomorrow]])
     what = f"a new day, which writes {cost.changed:,} users at once, ms"
     yield _row(what, 1000 * cost.whole, f"a window of {news:,} votes", 1000 * usual.whole)
-
-
-def _risk_error(community: Community) -> float:
-    """Against the same state, solved a thousand times tighter."""
-    exact = Community.restore(CommunitySettings(tolerance=TOLERANCE / 1000), community.snapshot())
-    exact.solve()
-    return float(np.abs(community.column("risk") - exact.column("risk")).max())
 
 
 def _ratings() -> Iterator[Row]:
