@@ -4,8 +4,10 @@ It declares and checks them, and `config` reads them from a file and the environ
 own settings are in `trustcore.settings`.
 """
 
+import itertools
 import re
 from typing import Any, Literal
+from urllib.parse import unquote
 
 import msgspec
 
@@ -21,6 +23,9 @@ _SECRETS = (
     "redis_password",
     "redis_sentinel_password",
     "schema_registry_password",
+)
+_SECRET_IN_URL = re.compile(
+    r"://[^:/]*:(.*)@|[?&][^=&]*(?:password|secret|token|sig)[^=&]*=([^&]*)"
 )
 _RANGES: dict[str, tuple[float, float]] = {
     "port": (0, 65_535),
@@ -204,6 +209,14 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     def redis_address(self) -> str:
         """The Redis URL, fit for a message."""
         return without_secrets(self.redis)
+
+    def secrets(self) -> set[str]:
+        """The tokens and passwords, those in URLs included, for hiding in a library's messages."""
+        found = {getattr(self, name) for name in _SECRETS} | set(self.moderators.values())
+        for url in (self.redis, self.checkpoint_url, self.schema_registry):
+            for written in itertools.chain(*_SECRET_IN_URL.findall(url or "")):
+                found |= {written, unquote(written)}
+        return set(filter(None, found))
 
     def __rich_repr__(self) -> list[tuple[str, Any]]:
         shown = msgspec.structs.asdict(self)

@@ -98,6 +98,24 @@ class CheckpointStorage:
             _sync(self._folder)
         return CheckpointFile(header.position, header.erasures, claim, f"{stem}.checkpoint")
 
+    def try_rights(self) -> None:
+        """Do all that `save` and `prune` do, to a file that nothing else takes for a checkpoint."""
+        folder = self._folder
+        if isinstance(self._fs, LocalFileSystem):
+            while not os.path.lexists(folder):  # `save` would make the rest.
+                folder = os.path.dirname(folder)
+        first, second = (f"{folder}/{secrets.token_hex(8)}.probe" for _ in range(2))
+        try:
+            self._fs.pipe_file(first, b"truststream doctor")
+            self._fs.cat_file(first)
+            self._fs.mv(first, second)
+            self._fs.rm_file(second)
+        except BaseException:
+            for path in (first, second):
+                with contextlib.suppress(Exception):
+                    self._fs.rm_file(path)
+            raise
+
     def _create(self, path: str) -> Any:
         """Make the folder only if it is missed. An object store needs none, and on S3 `makedirs`
         would look at the bucket or create it, which rights to a prefix do not allow."""

@@ -8,7 +8,6 @@ import atexit
 import gc
 import importlib
 import logging
-import os
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -123,8 +122,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         output.note(f"error: {error}")
         sys.exit(getattr(error, "exit_code", UserError.exit_code))
     except output.OutputClosed:
-        # Python would fail again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        output.discard()
     except KeyboardInterrupt:
         sys.exit(130)
     sys.exit(0)

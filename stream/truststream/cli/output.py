@@ -7,6 +7,7 @@ sequence or a spreadsheet formula.
 import contextlib
 import itertools
 import numbers
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
@@ -77,6 +78,11 @@ def write(text: str) -> None:
         raise OutputClosed from None
     except OSError as error:
         raise UserError(f"cannot write the output: {error.strerror}") from None
+
+
+def discard() -> None:
+    """After `OutputClosed`. Python would fail again when it flushes at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def say(line: str = "") -> None:

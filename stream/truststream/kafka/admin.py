@@ -90,9 +90,9 @@ class Cluster:
             embedded=self._is_embedded(found[names.journal]),
         )
 
-    def findings(self) -> list[checks.Finding]:
+    def findings(self, names: list[str] | None = None) -> list[checks.Finding]:
         """What is wrong with the settings of those of our topics that exist. Changes nothing."""
-        existing, found = self._metadata(self.topics.own), []
+        existing, found = self._metadata(self.topics.own if names is None else names), []
         for name, config in self.configs(list(existing)).items():
             found += checks.check_topic(self.topics, name, config)
             if replicas := [len(it["replica_nodes"]) for it in existing[name]["partitions"]]:
@@ -202,6 +202,11 @@ class Cluster:
             )
         return self._partitions_in_use(found.partitions)
 
+    def has_embedded_id(self) -> bool:
+        """Whether the cluster's id is the embedded broker's."""
+        with kafka_errors(self.settings):
+            return cluster_id(self._admin) == _EMBEDDED_CLUSTER_ID
+
     def commits(self, group: str) -> dict[Any, tuple[int, str]]:
         """A consumer group's offset and metadata in each partition where it has committed."""
         with kafka_errors(self.settings):
@@ -275,8 +280,7 @@ class Cluster:
         return found
 
     def _is_embedded(self, any_topic: TopicInfo) -> bool:
-        with kafka_errors(self.settings):
-            return not any_topic.id and cluster_id(self._admin) == _EMBEDDED_CLUSTER_ID
+        return not any_topic.id and self.has_embedded_id()
 
     def _must_ask_again(self, answer: dict[str, Any], configs: dict[str, str]) -> bool:
         """After a request to create a topic. If so, `configs` has lost a setting."""

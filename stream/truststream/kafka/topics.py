@@ -25,6 +25,7 @@ class Topics:
         self.own = [*self.inputs, self.journal, self.dead_letters, self.resent]
         self.kept_for_ever = [self.journal, self.resent]
         self.intake_group = f"{prefix}.intake"
+        self.owners_group = f"{prefix}.owners"
 
     def input(self, channel: str) -> str:
         return f"{self._prefix}.{channel}"

@@ -16,7 +16,6 @@ from truststream.kafka.topics import Topics
 from truststream.settings import Settings
 from truststream.worker.assignor import StickyAssignor
 from truststream.worker.faust_internals import AppWithoutFolders, kafka_client
-from truststream.worker.groups import owners_group
 from truststream.worker.state import Record
 
 
@@ -40,7 +39,7 @@ def build(
     """The callbacks run on the event loop, and must not block."""
     patience = max(30.0, 2 * settings.session_timeout)
     app = _App(
-        owners_group(settings.prefix),
+        Topics(settings.prefix).owners_group,
         **faust_arguments(settings),
         broker_client_id="truststream",
         broker_session_timeout=settings.session_timeout,

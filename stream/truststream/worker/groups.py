@@ -1,7 +1,4 @@
-"""Names the owners' consumer group, and removes the members of both groups.
-
-`agent` takes the name, and `process` does the removing, through Kafka's admin API.
-"""
+"""Removes the members of both consumer groups, through Kafka's admin API. `process` calls it."""
 
 from contextlib import closing
 
@@ -13,16 +10,13 @@ from truststream.kafka.topics import Topics
 from truststream.settings import Settings
 
 
-def owners_group(prefix: str) -> str:
-    return f"{prefix}.owners"
-
-
 def evict_members(settings: Settings) -> None:
     """Empty both groups; living members join again. Blocks, and raises `Unreachable`.
 
     The embedded broker never drops a member that was killed, and no later one can join past it.
     """
-    groups = [owners_group(settings.prefix), Topics(settings.prefix).intake_group]
+    topics = Topics(settings.prefix)
+    groups = [topics.owners_group, topics.intake_group]
     with kafka_errors(settings), closing(KafkaAdminClient(**kafka_arguments(settings))) as admin:
         for name, group in admin.describe_groups(groups).items():
             if members := [MemberToRemove(member["member_id"]) for member in group["members"]]:
