@@ -381,3 +381,18 @@ tests:
               summary: "The topic trust.journal will lose events: it expires them"
               runbook: docs/runbook.md#truststreamtopicunsafe
       - {eval_time: 3m, alertname: TruststreamTopicUnsafe, exp_alerts: []}
+
+  - name: cuts that fail hour after hour alert, and one failure does not
+    interval: 5m
+    input_series:
+      - {series: 'truststream_journal_cut_failures_total{instance="w"}', values: 0 1x11 2x11 3x11}
+      - {series: 'truststream_journal_cut_failures_total{instance="blip"}', values: 0 4x35}
+    alert_rule_test:
+      - {eval_time: 60m, alertname: TruststreamJournalNotCut, exp_alerts: []}
+      - eval_time: 130m
+        alertname: TruststreamJournalNotCut
+        exp_alerts:
+          - exp_labels: {severity: warning, team: operators, instance: w}
+            exp_annotations:
+              summary: Worker w keeps failing to apply journal_retention
+              runbook: docs/runbook.md#truststreamjournalnotcut

@@ -251,3 +251,12 @@ groups:
           summary: >-
             Worker {{ $labels.instance }} has state unsaved for {{ $value | humanizeDuration }}
           runbook: docs/runbook.md#truststreamcheckpointstale
+
+      # A worker tries at least every hour, so one failure has left this range before the alert is due.
+      - alert: TruststreamJournalNotCut
+        expr: increase(truststream_journal_cut_failures_total[90m]) > 0
+        for: 2h
+        labels: {severity: warning, team: operators}
+        annotations:
+          summary: Worker {{ $labels.instance }} keeps failing to apply journal_retention
+          runbook: docs/runbook.md#truststreamjournalnotcut

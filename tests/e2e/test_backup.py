@@ -1,4 +1,4 @@
-"""The recipes of docs/deployment.md, "Backup and restore", on a journal that was cut."""
+"""The recipes of docs/operations.md, "Backup and restore", on a journal that was cut."""
 
 import json
 import shutil

@@ -72,7 +72,7 @@ def restore(cluster: Cluster, url: str) -> list[Copied]:
         except Refused as error:
             raise Refused(
                 f"nothing was restored: {error}. If {topic} is not the backup's journal, or was cut"
-                " past it, restore into a new journal: see docs/deployment.md"
+                " past it, restore into a new journal: see docs/operations.md"
             ) from None
     for source, entry, target in chosen:
         _copy(source, entry, target)

@@ -46,7 +46,7 @@ def _warn_of_merged_ratings(state: PartitionState) -> None:
         log.warning(
             "Partition %d knows %d ratings only by each pair's sum, from a checkpoint of version 1"
             " whose part of the journal was cut. A pair's ratings count as one record, dated at"
-            " that checkpoint's clock, and cannot be edited or retracted. See docs/deployment.md",
+            " that checkpoint's clock, and cannot be edited or retracted. See docs/upgrading.md",
             *(state.header.partition, merged),
         )
 
@@ -110,7 +110,7 @@ class Recovery:
         if cuts and position == 0 and "journal" in refused:
             raise Halted(
                 f"the checkpoints in {self._storage.address} come from another journal, and may be"
-                " the only copy of what was cut from it. Restore from them as docs/deployment.md"
+                " the only copy of what was cut from it. Restore from them as docs/operations.md"
                 " says, or move them away to start from nothing"
             )
 

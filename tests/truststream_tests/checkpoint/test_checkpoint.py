@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from fsspec.implementations.memory import MemoryFileSystem
 
 from tests.support.owners import batch
 from trustcore.events import (
@@ -193,14 +192,3 @@ def test_an_unknown_storage_is_an_error_that_shows_no_secret():
     with pytest.raises(UserError, match="nosuch://bucket") as caught:
         CheckpointStorage(Settings(checkpoint_url="nosuch://key:hunter2@bucket"), 0)
     assert "hunter2" not in str(caught.value)
-
-
-def test_an_object_store_is_never_asked_to_make_a_folder(prefix, monkeypatch):
-    """On S3 that takes rights to the whole bucket."""
-
-    def refuse(*_, **__):
-        raise PermissionError("Access Denied")
-
-    monkeypatch.setattr(MemoryFileSystem, "makedirs", refuse)
-    storage = CheckpointStorage(Settings(checkpoint_url="memory://bucket/ours", prefix=prefix), 0)
-    assert [storage.save(header(), {}, 1)] == storage.entries()

@@ -43,7 +43,7 @@ def restore(
     """Put a backup's checkpoints into `checkpoint_url`.
 
     If the journal was lost too, stop the workers first: this then makes a new journal that goes on
-    from the backup. It deletes no event and no checkpoint. docs/deployment.md has the steps.
+    from the backup. It deletes no event and no checkpoint. docs/operations.md has the steps.
     """
     from truststream.kafka.admin import Cluster
     from truststream.operations import backup

@@ -47,7 +47,7 @@ def cut_journal(
     """Delete the journal's records behind each partition's oldest checkpoint.
 
     It cannot be undone. Give it the workers' settings: it first restores that checkpoint from
-    `checkpoint_url`, as a worker would. The workers may keep running. docs/deployment.md says what
+    `checkpoint_url`, as a worker would. The workers may keep running. docs/operations.md says what
     can no longer be rebuilt afterwards.
     """
     from truststream.kafka.admin import Cluster
