@@ -67,16 +67,11 @@ class KafkaChecks:
         return 0 < len(self._readable([self._names.journal])) == len(self.journal.partitions)
 
     def rights(self) -> Iterator[Problem]:
-        wanted = {
-            name: {"READ", "WRITE"} for name in (self._names.journal, self._names.dead_letters)
-        }
-        wanted |= {name: {"READ"} for name in self._inputs}
-        if self.cluster.settings.journal_retention is not None:
-            wanted[self._names.journal].add("DELETE")
-        held = [(f"topic {it}", self._states[it].rights, wanted[it]) for it in wanted]
-        held += [(f"group {name}", it.rights, {"READ"}) for name, it in self.groups.items()]
-        for resource, rights, needed in held:
-            if rights is not None and (lacking := needed - rights):
+        unknown = []
+        for resource, rights, needed in self._needs():
+            if rights is None:
+                unknown.append(resource)
+            elif lacking := needed - rights:
                 names = " and ".join(sorted(map(str.title, lacking)))
                 remedy = f"Allow the workers' user {names} on it, with kafka-acls.sh"
                 yield fault(f"This client lacks {names} on the {resource}", remedy)
@@ -84,7 +79,7 @@ class KafkaChecks:
             if self._states[name].exists and not self._may(name, "WRITE"):
                 problem = f"This client lacks Write on {name}, so the HTTP API cannot post to it"
                 yield warning(problem, "Allow it, if apps or moderators write through the workers")
-        if unknown := [resource for resource, rights, _ in held if rights is None]:
+        if unknown:
             problem = f"Kafka does not tell the rights on the {', '.join(unknown)}"
             yield skipped(problem, "Compare them with docs/deployment.md")
 
@@ -96,6 +91,8 @@ class KafkaChecks:
                 remedy = "Create it, or correct its name in the setting inputs"
             else:
                 remedy = f"{_START_A_WORKER}, which creates it. That takes the right Create"
+            if name == self._names.journal:
+                remedy += ". If it was lost, read docs/operations.md first"
             yield fault(f"{name} does not exist", remedy)
 
     def settings(self) -> Iterator[Problem]:
@@ -228,6 +225,17 @@ class KafkaChecks:
                 writer = "a worker" if name == self._names.journal else "a producer"
                 problem = f"{name} has records from the future: the clock of {writer} is ahead"
                 yield warning(problem, clocks.REMEDY)
+
+    def _needs(self) -> Iterator[tuple[str, frozenset[str] | None, set[str]]]:
+        """Each resource, with the rights that this client has and those that a worker needs."""
+        names = self._names
+        wanted = {names.journal: {"READ", "WRITE"}, names.dead_letters: {"READ", "WRITE"}}
+        if self.cluster.settings.journal_retention is not None:
+            wanted[names.journal].add("DELETE")
+        for name in (*wanted, *self._inputs):
+            yield f"topic {name}", self._states[name].rights, wanted.get(name, {"READ"})
+        for name, group in self.groups.items():
+            yield f"group {name}", group.rights, {"READ"}
 
     def _first_after(self, key: tuple[str, int], timestamp: int) -> int:
         return self.cluster.offsets([key], timestamp + 1)[key]

@@ -16,7 +16,7 @@ from kafka.admin import ConfigResource
 from truststream.errors import Unreachable, UserError
 from truststream.kafka import checks, journal
 from truststream.kafka.connections import connecting, kafka_arguments, kafka_errors
-from truststream.kafka.kafka_python_internals import close_client, cluster_id
+from truststream.kafka.kafka_python_internals import close_client, cluster_id, read_any_header
 from truststream.kafka.topics import Layout, TopicInfo, Topics
 from truststream.settings import Settings
 
@@ -224,6 +224,7 @@ class Cluster:
                 yield from self._read(partition, start, end)
 
     def _read(self, partition: Any, start: int, end: int) -> Iterator[Any]:
+        read_any_header()
         arguments = self._arguments | {"auto_offset_reset": "earliest", "enable_auto_commit": False}
         with kafka_errors(self.settings), contextlib.ExitStack() as stack:
             consumer = KafkaConsumer(**arguments, allow_auto_create_topics=False)
