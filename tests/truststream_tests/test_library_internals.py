@@ -32,7 +32,7 @@ def undocumented_uses(source):
         for node in nodes
         if isinstance(node, ast.Attribute)
         and node.attr.startswith("_")
-        and not node.attr.startswith(("__", "_asdict", "_replace"))
+        and not node.attr.startswith(("__", "_asdict", "_fields", "_replace"))
         and ast.unparse(node.value) != "self"
     }
     return (theirs - DOCUMENTED) | private if theirs else set()
