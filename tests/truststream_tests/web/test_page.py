@@ -67,6 +67,7 @@ def test_an_id_full_of_html_stays_text_everywhere(page, site):
     shows_it("#community")
 
 
+@pytest.mark.slow
 def test_an_open_community_is_warned_of_until_it_has_a_source(page, start_site):
     site = start_site()
     page.goto(site.url + RANKING)
@@ -81,6 +82,7 @@ def test_an_open_community_is_warned_of_until_it_has_a_source(page, start_site):
     expect(page.locator("#open")).to_be_hidden()
 
 
+@pytest.mark.slow
 def test_a_hubs_fall_is_one_entry_and_long_rankings_have_pages(page, start_site):
     site = start_site()
     site.feed([seed("ann"), vote("ann", "hub", 1), *(vote("hub", f"u{n}", 1) for n in range(25))])
@@ -95,6 +97,7 @@ def test_a_hubs_fall_is_one_entry_and_long_rankings_have_pages(page, start_site)
     expect(page.locator("#ranking tbody tr").first).to_contain_text("27hub")
 
 
+@pytest.mark.slow
 def test_the_users_behind_a_sum_can_be_shown_even_while_paused(page, start_site):
     site = start_site()
     site.feed([vote(f"u{n}", "hub", 1) for n in range(9)])
@@ -108,6 +111,7 @@ def test_the_users_behind_a_sum_can_be_shown_even_while_paused(page, start_site)
     expect(page.locator("#live")).to_have_text("Paused")
 
 
+@pytest.mark.slow
 def test_with_no_owner_the_scores_still_show_and_the_explanation_follows(page, site):
     held = site.held.pop("default")
     page.goto(f"{site.url}/?community=default&user=bob")
@@ -122,6 +126,7 @@ def test_with_no_owner_the_scores_still_show_and_the_explanation_follows(page, s
     expect(page.locator("#missing")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_an_alerts_link_asks_for_the_token_and_then_opens_its_user(page, start_site):
     site = start_site(host="0.0.0.0", api_token="sésame")
     site.feed([vote("ann", "../a b&c", 1)])
@@ -139,6 +144,7 @@ def test_an_alerts_link_asks_for_the_token_and_then_opens_its_user(page, start_s
     expect(page.get_by_label("Token")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_name_in_the_feed_of_drops_is_not_cut_short(page, site):
     name = "cheap-phones-and-other-gadgets"
     site.feed([vote("ann", name, -1, time=3)])
@@ -147,11 +153,13 @@ def test_a_name_in_the_feed_of_drops_is_not_cut_short(page, site):
     assert link.evaluate("link => link.scrollWidth <= link.clientWidth")
 
 
+@pytest.mark.slow
 def test_the_rankings_older_addresses_still_lead_to_it(page, site):
     page.goto(f"{site.url}/?community=default&by=trust&order=lowest")
     expect(page.locator("#ranking .user")).to_have_text(["cy", "troll", "bob", "dee", "ann"])
 
 
+@pytest.mark.slow
 def test_a_phone_shows_every_column_of_the_ranking(page, site):
     page.set_viewport_size({"width": 360, "height": 700})
     page.goto(site.url + RANKING)
@@ -161,6 +169,7 @@ def test_a_phone_shows_every_column_of_the_ranking(page, site):
         expect(cell).to_be_in_viewport(ratio=1)
 
 
+@pytest.mark.slow
 def test_a_source_is_not_told_that_the_search_for_its_chain_failed(page, site):
     page.goto(f"{site.url}/?community=default&user=ann")
     expect(page.locator("#chain")).to_contain_text("They are a source of trust")

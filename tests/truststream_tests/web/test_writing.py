@@ -149,6 +149,7 @@ def test_without_kafka_a_write_fails_in_time_and_reads_go_on(start_site, monkeyp
     assert site.post("events", VOTE, APP)[0] == 429
 
 
+@pytest.mark.slow
 def test_writes_fail_while_the_broker_is_away_and_work_once_it_is_back(
     start_site, tmp_path, monkeypatch
 ):
