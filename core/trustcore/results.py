@@ -96,6 +96,8 @@ class Window:
     """Whether the settings have changed, so that drops are measured afresh from this window."""
     fresh_events: int = 0
     """The events of which the store then has the urgent effects: all that were folded."""
+    admitted: int = 0
+    """How many users there have ever been. One who came back from an erasure counts again."""
 
 
 @dataclass(slots=True)

@@ -85,6 +85,10 @@ class Users:
     def tombstone(self, name: str) -> float | None:
         return self._tombstones.get(_digest(name)) if self._tombstones else None
 
+    def returned(self, first: int) -> list[str]:
+        """The users from this index on who have a tombstone."""
+        return [self.names[index] for index in self._returned if index >= first]
+
     def erased_at(self, indices: Array, unknown: list[str]) -> Array:
         """For the result of `look_up`: when each user was last erased, or -inf."""
         never = repeat(-np.inf)

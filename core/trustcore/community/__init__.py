@@ -129,6 +129,7 @@ class Community:
         window.cases = [case for case in cases.values() if case]
         window.closed_cases = [name for name, case in cases.items() if not case]
         window.case_counts, window.bottleneck = dict(parts.cases.counts), self.bottleneck or ""
+        window.admitted = len(self.names)
         window.fresh_events, self._unpublished = self.events, False
         return window
 
@@ -318,6 +319,14 @@ class Community:
     def was_erased(self, name: str) -> float | None:
         """The time of the name's tombstone, if it has one."""
         return self.parts.users.tombstone(name)
+
+    def returned(self, since: int) -> list[str]:
+        """Who came back from an erasure after the window whose `admitted` was `since`."""
+        return self.parts.users.returned(since)
+
+    def strangers(self, names: list[str]) -> list[str]:
+        """Those of the names that are not users."""
+        return self.parts.users.look_up(names)[1]
 
     @property
     def newcomer(self) -> Array:

@@ -1,7 +1,7 @@
 """Removing users from Redis. Every step can be repeated, so a crash between them is harmless.
 
 A `CommunityPublisher` calls it, under its fence, for erased users and for those whom the community
-does not know.
+does not know. It runs at `maxmemory` too.
 """
 
 from collections.abc import Sequence
@@ -10,10 +10,10 @@ from trustcore import scores
 from truststream.store.fence import Fence, fenced
 from truststream.store.writing import CHUNK
 
-_DROPS = fenced("erase_drops")
-_ENTRIES = fenced("erase_entries")
-_USERS = fenced("cases", "erase_users")
-_MARK = fenced("mark_erased")
+_DROPS = fenced("erase_drops", when_full=True)
+_ENTRIES = fenced("erase_entries", when_full=True)
+_USERS = fenced("cases", "erase_users", when_full=True)
+_MARK = fenced("mark_erased", when_full=True)
 _NAMES_PER_SCAN = 20_000
 _ENTRIES_PER_CALL = 2000
 
@@ -33,5 +33,5 @@ async def erase(fence: Fence, users: Sequence[str]) -> None:
         await fence.run(_USERS, users=users[start : start + CHUNK], ranks=scores.ranked())
 
 
-async def mark_erased(fence: Fence, journal: str, position: int) -> None:
-    await fence.run(_MARK, journal=journal, position=str(position))
+async def mark_erased(fence: Fence, journal: str, position: int, erasures: int) -> None:
+    await fence.run(_MARK, journal=journal, position=str(position), erasures=str(erasures))

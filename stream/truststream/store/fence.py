@@ -16,7 +16,8 @@ import msgspec
 from truststream.store.connection import RedisConnection, Script
 from truststream.store.keys import Keys
 
-_TAKE = Script("take")
+_BID = Script("when_full", "bid")
+_TAKE = Script("when_full", "take")
 
 
 class FenceLost(Exception):
@@ -30,16 +31,20 @@ class StoredState(msgspec.Struct):
     journal: str
     erased: int
     """Erasures before this position of `journal` are complete."""
+    erasures: int
+    """How many of the community's erasures those are."""
     empty: bool
     settings: str
     """The fingerprint of the settings behind the scores. Empty if that is not known."""
     old_cases: bool
     """Whether cases that no live event caused may still have to be opened."""
+    admitted: int | None = None
+    """`Window.admitted` of the last window. The release 069f672 does not store it."""
 
 
-def fenced(*names: str) -> Script:
-    """A script that runs only for the holder of the fence."""
-    return Script("fence", *names)
+def fenced(*names: str, when_full: bool = False) -> Script:
+    """A script that runs only for the holder of the fence. `when_full`: at `maxmemory` too."""
+    return Script(*["when_full"] * when_full, "fence", *names)
 
 
 class Fence:
@@ -50,9 +55,11 @@ class Fence:
         self.keys = keys
         self._writer = f"{claim}:{secrets.token_hex(8)}"
         self._sequence = 0
+        # With only some of its keys at hand, a script would stop halfway.
+        self._declared = keys.fence, keys.unwritten
 
     async def bid(self) -> None:
-        await self.redis.call("HSET", self.keys.fence, "bid", self._writer)
+        await self.redis.run(_BID, self._declared, self._writer)
 
     async def take(self) -> StoredState:
         return msgspec.json.decode(await self.run(_TAKE), type=StoredState, strict=False)
@@ -66,11 +73,9 @@ class Fence:
 
         Calls may overlap once Redis has the script. It refuses all that follow one that never ran.
         """
-        keys, sequence = self.keys, self._sequence
+        base, sequence = self.keys.base, self._sequence
         self._sequence += 1
-        # With only some of its keys at hand, a script would stop halfway.
-        declared = keys.fence, keys.unwritten
-        reply = await self.redis.run(script, declared, keys.base, self._writer, sequence, packed)
+        reply = await self.redis.run(script, self._declared, base, self._writer, sequence, packed)
         if reply is None or reply is False:
             raise FenceLost
         return reply

@@ -8,8 +8,10 @@ Owners save it in Redis after a window, outside any fence.
 
 import msgspec
 
-from truststream.store.connection import RedisConnection
+from truststream.store.connection import RedisConnection, Script
 from truststream.store.keys import progress_key
+
+_SET = Script("when_full", "set")
 
 
 class Progress(msgspec.Struct, frozen=True):
@@ -28,3 +30,13 @@ async def load(redis: RedisConnection, prefix: str, partition: int) -> Progress:
 
 async def save(redis: RedisConnection, prefix: str, partition: int, progress: Progress) -> None:
     await redis.call("SET", progress_key(prefix, partition), msgspec.json.encode(progress))
+
+
+async def save_erasures(
+    redis: RedisConnection, prefix: str, partition: int, journal: str, erasures: int
+) -> None:
+    """Leave the position as it is. Unlike `save`, it runs at `maxmemory`."""
+    done, key = await load(redis, prefix, partition), progress_key(prefix, partition)
+    progress = Progress(journal, done.position if done.journal == journal else 0, erasures)
+    # The braces put the second key in the slot of the first.
+    await redis.run(_SET, (key, f"{{{key}}}:unwritten"), msgspec.json.encode(progress))

@@ -17,11 +17,20 @@ from truststream.store.fence import Fence, fenced
 from truststream.store.writing import CHUNK
 
 _READ = fenced("read")
+_NAMES = fenced("read_names", when_full=True)
 _STRAYS = fenced("read_strays")
 _MARKERS = fenced("read_markers")
 _STREAM = fenced("read_stream")
 _CASE_USERS = fenced("cases", "read_case_users")
 _CASES = fenced("cases", "read_cases")
+
+
+async def user_names(fence: Fence) -> AsyncIterator[list[str]]:
+    """Everyone whom Redis holds. Unlike the other reads, it runs at `maxmemory`."""
+    for first in itertools.count(0, CHUNK):
+        if not (page := await fence.run(_NAMES, first=first, last=first + CHUNK - 1)):
+            return
+        yield [name.decode() for name in page]
 
 
 async def users(

@@ -148,6 +148,8 @@ class Writer:
             yield msgspec.json.encode(
                 dict(
                     window=str(number),
+                    # Deferred users may be written before the latest erasures have run.
+                    admitted=bool(live) and str(window.admitted),
                     clock=repr(round(window.clock, 3)),
                     fields=self._fields,
                     ranks={

@@ -158,11 +158,10 @@ class CommunityPublisher:
         metrics.RECONCILES.inc()
         if found.window != owned.window:
             owned.shift = max(owned.shift, found.window + 1 - position)
+        await self._finish_erasures(found, position)
+        # A full Redis refuses this and all that follows.
         await context.redis.call("SADD", communities_key(context.settings.prefix), owned.name)
         alerts.open_counters(owned.name)
-        if owned.erasing:
-            await self._erase(await self._thread.run(self._unfinished_erasures, found, position))
-            await self._erasures_done(position)
         await self._thread.run(community.forget_published)
         if found.old_cases:
             owned.live_filter.expect_old_cases()
@@ -177,8 +176,24 @@ class CommunityPublisher:
                 await self._thread.run(community.reset_drops)
         self.reconciled = True
 
-    def _unfinished_erasures(self, found: StoredState, position: int) -> list[str]:
-        done = found.erased if found.journal == self._journal and found.erased <= position else 0
+    async def _finish_erasures(self, found: StoredState, position: int) -> None:
+        """Run those that Redis lacks: new ones, and any that it lost in a failover or a restore."""
+        run, community = self._thread.run, self._owned.community
+        comparable = found.journal == self._journal and found.erased <= position
+        lacking = community.erasures - (found.erasures if comparable else 0)
+        if not (lacking or self._owned.erasing):
+            return
+        names = await run(self._erased_since, found.erased if comparable else 0)
+        # The state keeps no erased name. Such a user is either unknown to it, or came back later.
+        if lacking != len(names):
+            async for page in reading.user_names(self.fence):
+                names += await run(community.strangers, page)
+        if found.admitted is not None:
+            names += await run(community.returned, found.admitted if comparable else 0)
+        await self._erase(names)
+        await self._erasures_done(position)
+
+    def _erased_since(self, done: int) -> list[str]:
         was_erased = self._owned.community.was_erased
         erasures = self._owned.erasing.items()
         return [name for name, at in erasures if at >= done and was_erased(name) is not None]
@@ -213,5 +228,6 @@ class CommunityPublisher:
             await erasing.erase(self.fence, names)
 
     async def _erasures_done(self, position: int) -> None:
-        await erasing.mark_erased(self.fence, self._journal, position)
+        erasures = self._owned.community.erasures
+        await erasing.mark_erased(self.fence, self._journal, position, erasures)
         self._owned.erasing.clear()

@@ -42,6 +42,7 @@ class PartitionPublisher:
         self._claim = claim
         self._publishers: dict[str, CommunityPublisher] = {}
         self._lost: set[str] = set()
+        self._erasures = 0
         self._checked = time.monotonic()
         self.problem: str | None = "not published yet"
         self.failing = False
@@ -134,6 +135,13 @@ class PartitionPublisher:
 
     async def _write(self, began: float, limit: int | None) -> None:
         state, header = self._state, self._state.header
+        redis, prefix = self._context.redis, self._context.settings.prefix
+        if header.erasures > self._erasures:
+            # Before the window, which a full Redis refuses.
+            await progress.save_erasures(
+                redis, prefix, header.partition, header.journal, header.erasures
+            )
+            self._erasures = header.erasures
         due = [
             (name, publisher)
             for name, publisher in self._publishers.items()
@@ -149,8 +157,7 @@ class PartitionPublisher:
             self.waited = max(publisher.waited for _, publisher in due)
         if not any(owned.dirty for owned in state.communities.values()):
             done = progress.Progress(header.journal, header.position, header.erasures)
-            prefix = self._context.settings.prefix
-            await progress.save(self._context.redis, prefix, header.partition, done)
+            await progress.save(redis, prefix, header.partition, done)
 
     async def _guard(
         self, name: str, step: Callable[..., Awaitable[None]], *values: object

@@ -126,7 +126,7 @@ async def test_the_keys_still_look_like_the_sample_of_schema_1(connection, prefi
     await (await holder(connection, prefix)).write(news, 7, AllLive())
     found = {k.replace(prefix, "trust"): v for k, v in dump(redis_server.client(), prefix).items()}
     del found["trust:{default}:status"]["updated"], found["trust:{default}:fence"]["writer"]
-    del found["trust:{default}:fence"]["settings"]
+    del found["trust:{default}:fence"]["settings"], found["trust:{default}:fence"]["admitted"]
     copies = found["trust:{default}:logged-cases"]
     copies["bob"] = json.loads(copies["bob"])
     for stream in (f"trust:{{default}}:{name}" for name in ("changes", "drops", "case-log")):

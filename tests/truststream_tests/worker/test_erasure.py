@@ -4,10 +4,16 @@ import time
 import pytest
 
 from tests.support.owners import dump, until
+from tests.truststream_tests.worker.lives import (
+    TOWN,
+    USER,
+    a_life_with_a_case,
+    accusations,
+    entries_about,
+    erase_and_come_back,
+)
 from trustcore.events import erase, interaction, profile, rating, seed, vote
 from truststream.worker import stale_checkpoints
-
-USER = "Zelda"
 
 
 async def a_user_with_traces_everywhere(rig):
@@ -114,3 +120,57 @@ async def test_a_former_owner_deletes_its_own_checkpoints_once_another_erases(ri
     await rig.stop(owner)
     await stale_checkpoints.delete(former, 0)
     assert rig.checkpoints() == []
+
+
+async def test_a_full_redis_erases_and_takes_nothing_new_until_it_has_room(rig, tmp_path):
+    await rig.stop(await a_user_with_traces_everywhere(rig))
+    former = rig.context
+    rig.configure(state_dir=str(tmp_path / "another worker"))
+    owner = await rig.start()
+    await rig.publish(*TOWN, *accusations(USER), *accusations("Yann"))
+    await until(lambda: rig.redis.zcard(rig.keys.cases) == 2)
+    rig.redis.config_set("maxmemory", 1)
+
+    # The first finds the owner with its fence, and the second without.
+    for user in (USER, "Yann"):
+        await rig.send(erase(user), vote("ann", "newcomer", 1))
+        await until(lambda gone=user: gone not in repr(dump(rig.redis, rig.settings.prefix)))
+        await until(lambda: "maxmemory" in (owner.problem or ""))
+    await stale_checkpoints.delete(former, 0)
+    assert not traces(rig)
+    assert not rig.redis.exists(rig.keys.user("newcomer"))
+    rig.redis.config_set("maxmemory", 0)
+    await rig.caught_up()
+
+
+async def test_a_backup_that_fills_redis_is_erased_again(rig):
+    owner = await a_user_with_traces_everywhere(rig)
+    rig.redis.save()
+    await rig.publish(erase(USER))
+    await until(lambda: not traces(rig))
+    await rig.stop(owner)
+    rig.store.restart(kill=True)
+    rig.redis.config_set("maxmemory", 1)
+    assert "redis" in traces(rig)
+    rig.launch()
+    await until(lambda: not traces(rig))
+
+
+@pytest.mark.parametrize("owner_is", ["the same", "new, from a checkpoint"])
+async def test_a_backup_loses_the_former_life_of_a_user_who_came_back(rig, owner_is):
+    owner = await rig.start()
+    await rig.publish(*TOWN, erase("early"))
+    await rig.publish(vote("ann", "early", 1, time=time.time() + 1))
+    former_life = await a_life_with_a_case(rig)
+    early = rig.redis.lrange(rig.keys.history("early"), 0, -1)
+    rig.redis.save()
+    await erase_and_come_back(rig)
+    if owner_is != "the same":
+        await rig.stop(owner)
+    rig.store.restart(kill=True)
+    if owner_is != "the same":
+        await rig.start()
+    await rig.caught_up()
+    assert not former_life & entries_about(rig, USER)
+    assert rig.score(USER) > 0
+    assert rig.redis.lrange(rig.keys.history("early"), 0, len(early) - 1) == early != []

@@ -5,6 +5,7 @@ import asyncio
 import pytest
 
 from tests.support.owners import Rig, until
+from tests.truststream_tests.worker import lives
 from trustcore.community import warm_up
 from trustcore.events import seed, vote
 from truststream.settings import Settings
@@ -49,6 +50,23 @@ async def test_what_a_failover_loses_is_written_again(rig_on, redis_group, old_p
         assert (rig.score("bob"), rig.score("cy")) == scores
         assert [drop["user"] for drop in rig.announced() if drop["score"] == "trust"] == ["bob"]
         await until(lambda: owner.problem is None)
+
+
+async def test_a_lagging_replica_keeps_no_former_life_of_a_user_who_came_back(
+    rig_on, redis_sentinel
+):
+    async with rig_on(redis_sentinel) as rig:
+        await rig.start()
+        await rig.publish(*lives.TOWN)
+        former_life = await lives.a_life_with_a_case(rig)
+        redis_sentinel.lag()
+        await lives.erase_and_come_back(rig)
+        assert redis_sentinel.admin(redis_sentinel.replica()).exists(rig.keys.case(lives.USER))
+
+        await rig.fail_over(kill=True)
+        await rig.caught_up()
+        assert not former_life & lives.entries_about(rig, lives.USER)
+        assert rig.score(lives.USER) > 0
 
 
 async def test_a_replica_fails_the_health_check_and_the_next_one_reconnects(

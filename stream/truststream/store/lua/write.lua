@@ -3,6 +3,7 @@
 local window, fields, values, previous = input.window, input.fields, input.values, input.previous
 local users, width, call = input.users, #fields, redis.call
 call('HSET', fence, 'window', window, 'settings', input.settings)
+if input.admitted then call('HSET', fence, 'admitted', input.admitted) end
 
 local column, every = {}, {}
 for i, name in ipairs(fields) do column[name], every[i] = i, i end

@@ -1,0 +1,1 @@
+return redis.call('ZRANGE', base .. 'rank:trust', input.first, input.last)
