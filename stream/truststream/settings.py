@@ -11,6 +11,7 @@ from urllib.parse import unquote
 
 import msgspec
 
+from trustcore import scores
 from trustcore.settings import CommunitySettings
 from trustcore.wire import CHANNELS, Input
 
@@ -135,6 +136,8 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     case_log_length: int = 10_000
     history_length: int = 50
     """Points of each user's score history in Redis; 0 keeps none."""
+    ranks: list[str] = msgspec.field(default_factory=lambda: list(scores.ranked()))
+    """The scores by which Redis keeps a sorted set of the users."""
 
     defaults: CommunitySettings = msgspec.field(default_factory=CommunitySettings)
     communities: dict[str, CommunitySettings] = msgspec.field(default_factory=dict)
@@ -167,6 +170,9 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
                 "journal_retention needs a checkpoint_url that all workers share, on lasting"
                 " storage: the checkpoints become the only copy of what is cut"
             )
+        for rank in self.ranks:
+            if rank not in scores.ranked():
+                raise ValueError(f"ranks may hold {', '.join(scores.ranked())}, but not {rank!r}")
         self._check_inputs()
         self._check_tokens()
 

@@ -20,10 +20,11 @@ _COSTS = ("mean_ms", "median_ms", "seconds", "p99", "resident_mb", "peak_mb", "c
 
 def compare(checkout: Path, benchmark: Sequence[str], rounds: int) -> Iterator[Row]:
     """A row for each cost of each of the benchmark's rows, with the median over the rounds."""
-    folders = [checkout.absolute() / "core", checkout.absolute() / "stream"]
-    if not (folders[1] / "truststream").is_dir():
-        raise UserError(f"{checkout} is no checkout of truststream: it has no stream/truststream")
-    other = {"PYTHONPATH": os.pathsep.join(map(str, folders))}
+    if benchmark[0] == "writes":
+        # It drives the other checkout's writer itself: the release has no such benchmark.
+        yield from _run([*benchmark, "--checkout", str(checkout)], {})
+        return
+    other = path_to(checkout)
     runs = [(_run(benchmark, other), _run(benchmark, {})) for _ in range(rounds)]
     for place, first in enumerate(runs[0][1]):
         for cost in (name for name in _COSTS if name in first):
@@ -37,6 +38,14 @@ def compare(checkout: Path, benchmark: Sequence[str], rounds: int) -> Iterator[R
                 "ratio": now / before,
                 "counts": all(row.get("counts", True) for row in (*theirs, *ours)),
             }
+
+
+def path_to(checkout: Path) -> dict[str, str]:
+    """The variables under which Python imports that checkout."""
+    folders = [checkout.absolute() / "core", checkout.absolute() / "stream"]
+    if not (folders[1] / "truststream").is_dir():
+        raise UserError(f"{checkout} is no checkout of truststream: it has no stream/truststream")
+    return {"PYTHONPATH": os.pathsep.join(map(str, folders))}
 
 
 def _run(benchmark: Sequence[str], variables: dict[str, str]) -> list[Row]:

@@ -21,13 +21,13 @@ from trustcore.community import Community
 from trustcore.events import Event
 from trustcore.settings import CommunitySettings
 from truststream import embedded
+from truststream.bench.cleanup import delete_keys
 from truststream.client.producer import Producer
 from truststream.client.reader import Reader
 from truststream.embedded.process import LOOPBACK, claim_port
 from truststream.kafka import admin
 from truststream.kafka.connections import kafka_arguments
 from truststream.settings import Settings
-from truststream.store.topology import primaries
 
 COMMUNITY = "default"
 PATIENCE = 1800.0
@@ -103,15 +103,7 @@ def rig(given: Settings) -> Iterator[Rig]:
 
 
 def _clean(settings: Settings) -> None:
-    with primaries(settings) as servers:
-        for server in servers.values():
-            cursor = None
-            while cursor != 0:
-                cursor, keys = server.scan(cursor or 0, f"{settings.prefix}:*", 10_000)
-                pipeline = server.pipeline(transaction=False)
-                for key in keys:  # A Cluster takes no keys of two slots in one command.
-                    pipeline.unlink(key)
-                pipeline.execute()
+    delete_keys(settings)
     with contextlib.closing(KafkaAdminClient(**kafka_arguments(settings))) as client:
         client.delete_topics(
             [t for t in client.list_topics() if t.startswith(f"{settings.prefix}.")]

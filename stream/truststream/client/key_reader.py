@@ -51,6 +51,10 @@ class NewerSchema(UserError):
     """The scores were written by a later release, and this one might misread them."""
 
 
+class TurnedOff(UserError):
+    """The workers' settings do without this rank, or without histories. The message says which."""
+
+
 @contextlib.contextmanager
 def plain_errors(settings: Settings) -> Iterator[None]:
     """Raise `Unreachable` in place of redis-py's errors."""
@@ -98,6 +102,22 @@ class KeyReader:
         if schema is None and warn:
             yield from self._warn_once()
         return [None if isinstance(answer, Exception) else answer for answer in answers]
+
+    def read_optional(self, name: str, queue: Queue, *, atomic: bool = False) -> Steps[list[Any]]:
+        """As `read`, of a key that may be off. `name` is as `store.keys.turned_off` gives it."""
+        status = self.keys.status
+        # Asked on both sides, so that a key that is just going or coming back counts as off.
+        before, *answers, after = yield from self.read(
+            lambda it: (it.hget(status, "off"), queue(it), it.hget(status, "off")), atomic=atomic
+        )
+        if name not in f"{before or ''} {after or ''}".split():
+            return answers
+        if name == "history":
+            what, remedy = "histories", "set the workers' history_length above 0"
+        else:
+            score = name.removeprefix("rank:")
+            what, remedy = f"rank by {score}", f"add {score} to the workers' setting ranks"
+        raise TurnedOff(f"community {self.community} keeps no {what}: {remedy}")
 
     def communities(self) -> Steps[list[str]]:
         key = communities_key(self.settings.prefix)

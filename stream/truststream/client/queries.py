@@ -107,7 +107,7 @@ class Queries(KeyReader):
     def history(self, user: str | int) -> Steps[list[HistoryPoint]]:
         """The user's recent published scores, oldest first."""
         key = self.keys.history(parse_user(user))
-        (points,) = yield from self.read(lambda it: it.lrange(key, 0, -1))
+        (points,) = yield from self.read_optional("history", lambda it: it.lrange(key, 0, -1))
         return [msgspec.json.decode(point, type=HistoryPoint) for point in points]
 
     # Cases
@@ -185,7 +185,9 @@ class Queries(KeyReader):
         key, last = self._ranking(by), _count("offset", offset) + _count("limit", limit) - 1
         if limit == 0:
             return []
-        (names,) = yield from self.read(lambda it: it.zrange(key, offset, last, highest))
+        (names,) = yield from self.read_optional(
+            f"rank:{by}", lambda it: it.zrange(key, offset, last, highest)
+        )
         # A window may be published between the two round trips.
         scores = filter(None, (yield from self.get_many(names)).values())
         return sorted(scores, key=lambda score: getattr(score, by) or 0.0, reverse=highest)
@@ -193,10 +195,11 @@ class Queries(KeyReader):
     def _counts(self, user: str | int, by: RankedBy) -> Steps[tuple[int, int, int] | None]:
         """How many users score lower, how many higher, and how many there are."""
         key, name = self._ranking(by), parse_user(user)
-        (value,) = yield from self.read(lambda it: it.zscore(key, name))
+        (value,) = yield from self.read_optional(f"rank:{by}", lambda it: it.zscore(key, name))
         if value is None:
             return None
-        lower, higher, total = yield from self.read(
+        lower, higher, total = yield from self.read_optional(
+            f"rank:{by}",
             lambda it: (
                 it.zcount(key, "-inf", f"({value!r}"),
                 it.zcount(key, f"({value!r}", "+inf"),

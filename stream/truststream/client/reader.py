@@ -12,7 +12,7 @@ import redis as redis_py
 
 from truststream.client.arguments import client_settings
 from truststream.client.feed import Cursor, Entry, Feed, MissedEntries
-from truststream.client.key_reader import NewerSchema, Queue, Steps
+from truststream.client.key_reader import NewerSchema, Queue, Steps, TurnedOff
 from truststream.client.queries import CommunityView, Queries
 from truststream.client.records import (
     Case,
@@ -40,6 +40,7 @@ __all__ = [
     "Reader",
     "Score",
     "Status",
+    "TurnedOff",
 ]
 
 _P = ParamSpec("_P")
@@ -71,7 +72,8 @@ class Reader(CommunityView):
 
     Calls block, and threads may share a reader. Any call raises `Unreachable` if Redis fails it,
     `NewerSchema` if a later release wrote the scores, and `ValueError` for a name that no user or
-    community can have. Without `settings`, what is not given comes from `TRUSTSTREAM_*` variables.
+    community can have. A call for a rank or a history that the workers do not keep raises
+    `TurnedOff`. Without `settings`, what is not given comes from `TRUSTSTREAM_*` variables.
     """
 
     def __init__(

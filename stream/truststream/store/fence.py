@@ -68,14 +68,16 @@ class Fence:
         """Raises `FenceLost` or `StoreError`."""
         return await self.run_packed(script, msgspec.json.encode(arguments))
 
-    async def run_packed(self, script: Script, packed: bytes) -> Any:
-        """As `run`, with the arguments already a JSON object.
+    async def run_packed(self, script: Script, packed: bytes, *more: bytes) -> Any:
+        """As `run`, with the arguments already a JSON object, and any `more` as they are.
 
         Calls may overlap once Redis has the script. It refuses all that follow one that never ran.
         """
         base, sequence = self.keys.base, self._sequence
         self._sequence += 1
-        reply = await self.redis.run(script, self._declared, base, self._writer, sequence, packed)
+        reply = await self.redis.run(
+            script, self._declared, base, self._writer, sequence, packed, *more
+        )
         if reply is None or reply is False:
             raise FenceLost
         return reply

@@ -3,8 +3,23 @@
 Apps in other languages read these keys directly, so their names are a public interface.
 """
 
+from collections.abc import Collection
+
+from trustcore import scores
+from truststream.settings import Settings
+
 SCHEMA = 1
 """The version of the keys and their content, published as `schema` in each status hash."""
+
+
+def turned_off(settings: Settings) -> list[str]:
+    """The keys that these settings do without, as the field `off` of the status names them.
+
+    >>> turned_off(Settings(ranks=["trust", "reputation"], history_length=0))
+    ['rank:social_trust', 'rank:risk', 'history']
+    """
+    ranks = [f"rank:{name}" for name in scores.ranked() if name not in settings.ranks]
+    return ranks if settings.history_length else [*ranks, "history"]
 
 
 def communities_key(prefix: str) -> str:
@@ -38,6 +53,8 @@ class Keys:
         """A stream: user, kind, change, window, time, historical."""
         self.announced = f"{self.base}announced"
         """A sorted set of `<score>:<user>` by the time of their last drop."""
+        self.roster = f"{self.base}roster"
+        """A sorted set of every user, all with the score 0. Only while `rank:trust` is off."""
         self.fence = f"{self.base}fence"
         """A hash that says which owner may write, and how far it got."""
         self.unwritten = f"{self.base}unwritten"
@@ -54,6 +71,10 @@ class Keys:
     def rank(self, score: str) -> str:
         """A sorted set of every user by a score that `trustcore.scores` declares as ranked."""
         return f"{self.base}rank:{score}"
+
+    def everyone(self, off: Collection[str]) -> str:
+        """The sorted set by which all the users can be found, given what is `turned_off`."""
+        return self.roster if "rank:trust" in off else self.rank("trust")
 
     def history(self, user: str) -> str:
         """A capped list of JSON arrays `[time, trust, reputation]`, oldest first."""

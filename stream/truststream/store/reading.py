@@ -27,25 +27,36 @@ _CASES = fenced("cases", "read_cases")
 
 async def user_names(fence: Fence) -> AsyncIterator[list[str]]:
     """Everyone whom Redis holds. Unlike the other reads, it runs at `maxmemory`."""
-    for first in itertools.count(0, CHUNK):
-        if not (page := await fence.run(_NAMES, first=first, last=first + CHUNK - 1)):
-            return
-        yield [name.decode() for name in page]
+    for key in fence.keys.rank("trust"), fence.keys.roster:
+        for first in itertools.count(0, CHUNK):
+            if not (page := await fence.run(_NAMES, key=key, first=first, last=first + CHUNK - 1)):
+                break
+            yield [name.decode() for name in page]
 
 
 async def users(
-    fence: Fence, fields: Sequence[str]
+    fence: Fence, fields: Sequence[str], off: Sequence[str] = ()
 ) -> AsyncIterator[tuple[list[str], NDArray[np.float64]]]:
     """Names, and a row of `fields` for each, with NaN for what is missing.
 
-    Also removes the scores that have been turned off from Redis.
+    Also fills the ranks, and removes the scores and histories that have been turned off from Redis.
+    `off` is as `keys.turned_off` gives it.
     """
-    checked = {name: True for name in scores.ranked() if name in fields and name != "trust"}
+    everyone, histories = fence.keys.everyone(off), "history" not in off
+    kept = [name for name in scores.ranked() if name in fields and f"rank:{name}" not in off]
+    checked = {name: True for name in kept if name != "trust"}
     retired = [name for name in scores.declared() if name not in fields]
     for first in itertools.count(0, CHUNK):
         last = first + CHUNK - 1
         packed, text = await fence.run(
-            _READ, first=first, last=last, fields=fields, checked=checked, retired=retired
+            _READ,
+            first=first,
+            last=last,
+            fields=fields,
+            checked=checked,
+            retired=retired,
+            everyone=everyone,
+            histories=histories,
         )
         names = msgspec.json.decode(packed, type=list[str])
         if names:
@@ -55,7 +66,9 @@ async def users(
     # The release 069f672 leaves a user whom it erases in the ranks that it does not know.
     for rank in checked:
         for first in itertools.count(0, CHUNK):
-            page = await fence.run(_STRAYS, rank=rank, first=first, last=first + CHUNK - 1)
+            page = await fence.run(
+                _STRAYS, rank=rank, everyone=everyone, first=first, last=first + CHUNK - 1
+            )
             if page == 0:
                 break
             if page:

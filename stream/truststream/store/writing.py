@@ -15,18 +15,18 @@ import msgspec
 import numpy as np
 import xxhash
 
-from trustcore import scores as declared
 from trustcore.results import WATCHED, Case, Drop, Window
 from trustcore.storage.arrays import Array
 from truststream.settings import Settings
+from truststream.store.batches import Packer
 from truststream.store.fence import Fence, fenced
-from truststream.store.keys import SCHEMA
+from truststream.store.keys import SCHEMA, turned_off
 
 CHUNK = 1000
 """Users in one script call, which holds Redis for about 20 ms."""
 
 _AHEAD = 5
-_WRITE = fenced("cases", "write")
+_WRITE = fenced("cases", "write_users", "write")
 _CHECK = fenced("cases", "check")
 
 
@@ -69,18 +69,12 @@ class Writer:
         self._settings = settings
         self._owner = owner
         own = settings.community(community)
-        self._groups = declared.groups_of(own)
-        self._fields = declared.fields_of(own)
-        self._ranks = {
-            score.name: 1 << place
-            for place, group in enumerate(self._groups)
-            for score in group.scores
-            if score.ranked
-        }
-        """Each ranked score, and the bit of its group in `Window.groups`."""
+        self._packer = Packer(settings, community)
+        self._off = turned_off(settings)
         self._period = own.drops.period
-        self._decimals = 6 if own.min_change >= 1e-4 else 12
+        self._decimals = self._packer.decimals
         self._number: int | None = None
+        self._script_loaded = False
         scoring = msgspec.json.encode(own.score_settings(), order="deterministic")
         self.fingerprint = xxhash.xxh3_64_hexdigest(scoring)
         """Of the settings that can move a score. It is stored with each window."""
@@ -98,21 +92,20 @@ class Writer:
     async def _write(self, window: Window, number: int, live: Liveness | None) -> None:
         """Without `live`, these are deferred users, who come with no drop and no case."""
         calls, (_, count) = self._calls(window, number, live), _call_count(window)
-        last = await self._all_but_last(calls, count) if count > 1 else next(calls)
-        await self.fence.run_packed(_WRITE, last)
-
-    async def _all_but_last(self, calls: Iterator[bytes], count: int) -> bytes:
-        """Encode chunks while Redis runs others. The last has the status, so it waits for all."""
+        if count == 1:
+            await self.fence.run_packed(_WRITE, *next(calls))
+            return
         running: deque[asyncio.Task[Any]] = deque()
         try:
-            call = await asyncio.to_thread(next, calls, b"")
-            for sent in range(1, count):
-                running.append(asyncio.create_task(self.fence.run_packed(_WRITE, call)))
-                call = await asyncio.to_thread(next, calls, b"")
-                # The first goes alone, as it may have to load the script.
-                while len(running) > (_AHEAD if 1 < sent < count - 1 else 0):
+            # Each is packed while Redis runs those before it.
+            while call := await asyncio.to_thread(next, calls, ()):
+                running.append(asyncio.create_task(self.fence.run_packed(_WRITE, *call)))
+                # A writer's first call goes alone, as it may have to load the script.
+                while len(running) > (_AHEAD if self._script_loaded else 0):
                     await running.popleft()
-            return call
+                    self._script_loaded = True
+            while running:
+                await running.popleft()
         finally:
             for task in running:
                 task.cancel()
@@ -121,45 +114,51 @@ class Writer:
     async def check(self) -> None:
         """Raise `FenceLost` unless the status, ranks and cases are as the last window left them."""
         if self._number is not None:
-            await self.fence.run(_CHECK, window=str(self._number), ranks=list(self._ranks))
+            keys = self.fence.keys
+            everyone = list({keys.everyone(self._off), *map(keys.rank, self._packer.ranks)})
+            await self.fence.run(_CHECK, window=str(self._number), everyone=everyone)
 
-    def _calls(self, window: Window, number: int, live: Liveness | None) -> Iterator[bytes]:
+    def _calls(
+        self, window: Window, number: int, live: Liveness | None
+    ) -> Iterator[tuple[bytes, ...]]:
         """The script's input for each chunk."""
         drops: dict[str, list[Drop]] = defaultdict(list)
         for drop in window.drops:
             drops[drop.user].append(drop)
-        order = _order(window, self._fields.index("trust"), drops)
+        # The first window also repairs what a takeover found missing.
+        fields, repair = self._packer.fields, self._number is None
+        order = _order(window, fields.index("trust"), drops)
         cases: list[tuple[str, Case | None]] = [(user, None) for user in window.closed_cases]
         cases += [(case.user, case) for case in window.cases]
         with_users, count = _call_count(window)
         for call in range(1, count + 1):
             rows = order[(call - 1) * CHUNK : call * CHUNK]
             users = [window.changed[row] for row in rows.tolist()]
-            scores = window.scores[rows].reshape(len(rows), len(self._fields))
-            previous = window.previous[rows]
-            groups = np.full(len(rows), -1) if window.groups is None else window.groups[rows]
-            layouts, layout_of = np.unique(groups, return_inverse=True)
+            scores = window.scores[rows].reshape(len(rows), len(fields))
+            previous = window.previous[rows].reshape(len(rows), len(WATCHED))
+            batches, whole = self._packer.pack(
+                users,
+                np.hstack([scores, previous], dtype=np.float64),
+                np.full(len(rows), -1) if window.groups is None else window.groups[rows],
+                dated=bool(window.clock),
+                repair=repair,
+            )
             theirs = [drop for user in users for drop in drops.pop(user, ())] if drops else []
             if call == with_users:
                 theirs += [drop for rest in drops.values() for drop in rest]
             first = (call - with_users) * CHUNK
             own_cases = cases[first : first + CHUNK] if first >= 0 else []
             closing = self._closing(window, number, live) if call == count else {}
-            yield msgspec.json.encode(
+            packed = msgspec.json.encode(
                 dict(
                     window=str(number),
                     # Deferred users may be written before the latest erasures have run.
                     admitted=bool(live) and str(window.admitted),
                     clock=repr(round(window.clock, 3)),
-                    fields=self._fields,
-                    ranks={
-                        rank: self._moved(rank, scores, previous, groups) for rank in self._ranks
-                    },
-                    users=users,
-                    layouts=[self._layout(bits) for bits in layouts.tolist()],
-                    layout_of=(layout_of + 1).tolist(),
-                    values=self._texts(scores),
-                    previous=self._texts(previous),
+                    fields={name: place for place, name in enumerate(fields)},
+                    width=len(fields),
+                    batches=batches,
+                    repair=repair,
                     drops=[self._entry(drop, live.drop_is_live(drop)) for drop in theirs if live],
                     cases=[self._case_news(*pair, number, live) for pair in own_cases if live],
                     # Until such a window is whole, Redis holds the scores of two settings.
@@ -168,43 +167,10 @@ class Writer:
                     changes_length=str(self._settings.changes_length),
                     drops_length=str(self._settings.drops_length),
                     history_length=self._settings.history_length,
-                    notable=self._notable(scores, previous) if window.clock else [],
                     **closing,
                 )
             )
-
-    def _layout(self, bits: int) -> dict[str, Any]:
-        """What to do for a user with these groups to write. Columns are counted from 1."""
-        groups = [group for place, group in enumerate(self._groups) if bits >> place & 1]
-        return {
-            "columns": [self._fields.index(s.name) + 1 for group in groups for s in group.scores],
-            "announced": any(group.announced for group in groups),
-        }
-
-    def _moved(self, rank: str, scores: Array, previous: Array, groups: Array) -> list[int]:
-        """Whom to place in a rank, best first, counted from 1. The script adds new users itself.
-
-        The first window places everyone, since it also repairs what a takeover found missing.
-        """
-        values = scores[:, self._fields.index(rank)]
-        order = np.argsort(-values, kind="stable")
-        if self._number is not None:
-            differs = (groups & self._ranks[rank]) != 0
-            if rank in WATCHED:
-                differs &= values != previous[:, WATCHED.index(rank)]
-            order = order[differs[order]]
-        moved: list[int] = (order + 1).tolist()
-        return moved
-
-    def _notable(self, scores: Array, previous: Array) -> list[int]:
-        """Who gets a point in their history: small moves would push a real fall out of it."""
-        if not self._settings.history_length:
-            return []
-        differs = scores[:, [self._fields.index(name) for name in WATCHED]].round(
-            2
-        ) != previous.round(2)
-        notable: list[int] = (np.flatnonzero(differs.any(axis=1)) + 1).tolist()
-        return notable
+            yield packed, whole
 
     def _closing(self, window: Window, number: int, live: Liveness | None) -> dict[str, Any]:
         if live is None:
@@ -224,6 +190,7 @@ class Writer:
         }
         return {
             "status": [str(part) for pair in status.items() for part in pair],
+            "off": " ".join(self._off),
             "expired": repr(window.clock - 2 * self._period),
             "old_cases": str(int(live.old_cases_remain)),
         }
@@ -255,11 +222,3 @@ class Writer:
             "origin": drop.origin,
             "historical": "0" if live else "1",
         }
-
-    def _texts(self, values: Array) -> msgspec.Raw:
-        """A JSON array of the numbers as strings, made without a Python step for each."""
-        if not values.size:
-            return msgspec.Raw(b"[]")
-        rounded = values.astype(np.float64).round(self._decimals) + 0.0  # turns -0.0 into 0.0
-        numbers = msgspec.json.encode(rounded.ravel().tolist())[1:-1]
-        return msgspec.Raw((b'["%b"]' % numbers.replace(b",", b'","')).replace(b'.0"', b'"'))

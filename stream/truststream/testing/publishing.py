@@ -12,7 +12,7 @@ import msgspec
 from trustcore import scores
 from trustcore.results import WATCHED, Case, Window
 from truststream.settings import Settings
-from truststream.store.keys import SCHEMA, Keys, communities_key
+from truststream.store.keys import SCHEMA, Keys, communities_key, turned_off
 from truststream.testing.memory_redis import MemoryRedis
 
 _DECIMALS = 6
@@ -25,6 +25,7 @@ class Publisher:
         self._groups = scores.groups_of(settings.community(community))
         self._fields = scores.fields_of(settings.community(community))
         self._history_length = settings.history_length
+        self._ranks, self._off = settings.ranks, turned_off(settings)
         self._number = 0
         redis.sets[communities_key(prefix)].add(community)
 
@@ -50,13 +51,14 @@ class Publisher:
             clock=window.clock,
             cases=sum(window.case_counts.values()),
             bottleneck=window.bottleneck,
+            off=" ".join(self._off),
         )
 
     def _write_user(self, window: Window, row: int) -> None:
         redis, keys, user = self._redis, self._keys, window.changed[row]
         values = dict(zip(self._fields, map(_rounded, window.scores[row].tolist()), strict=True))
         redis.hashes[keys.user(user)] = self._texts(**values)
-        for name in values.keys() & scores.ranked():
+        for name in values.keys() & self._ranks:
             redis.sorted_sets[keys.rank(name)][user] = values[name]
 
         now = {name: values[name] for name in WATCHED}

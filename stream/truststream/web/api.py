@@ -12,7 +12,7 @@ import msgspec
 from aiohttp import web
 
 from trustcore.wire import Rejected
-from truststream.client.reader import Reader
+from truststream.client.reader import Reader, TurnedOff
 from truststream.errors import UserError
 from truststream.settings import Settings
 from truststream.web.access import Access, GetSession
@@ -124,6 +124,8 @@ class Api:
             )
         except Rejected as error:
             raise Refusal(400, f"bad parameter: {error}") from None
+        except TurnedOff as error:
+            raise Refusal(409, str(error)) from None
         except UserError as error:
             raise Refusal(503, str(error)) from None
         finally:

@@ -21,6 +21,7 @@ _PROBLEMS = {
     "401": "The token is missing or wrong.",
     "403": "The worker has no token for this, the token only reads, or another site posted.",
     "404": "There is no such community or user.",
+    "409": "The workers' settings turn off the rank or the history that was asked for.",
     "429": "Too many requests are waiting, or too many wrong tokens were tried. Try again.",
     "502": "The community's owner does not accept this worker's token.",
     "503": "Redis, Kafka or the community's owner is not available. Try again.",

@@ -16,9 +16,10 @@ def find_users(reader: Reader, text: str) -> tuple[list[str], bool]:
     """The ids that hold `text` in any case, closest first, and whether the scan saw every id."""
     wanted, pattern = text.lower(), _glob(text)
     matches: set[str] = set()
-    ranking, cursor = reader.keys.rank("trust"), 0
+    (off,) = reader.read(methodcaller("hget", reader.keys.status, "off"))
+    everyone, cursor = reader.keys.everyone((off or "").split()), 0
     for _ in range(MAX_STEPS):
-        scan = methodcaller("zscan", ranking, cursor, match=pattern, count=SCAN_STEP)
+        scan = methodcaller("zscan", everyone, cursor, match=pattern, count=SCAN_STEP)
         ((cursor, members),) = reader.read(scan)
         matches.update(str(user) for user, _ in members if wanted in str(user).lower())
         if cursor == 0 or len(matches) >= MAX_MATCHES:

@@ -13,10 +13,10 @@ import numpy as np
 
 from trustcore.results import WATCHED, Window
 from truststream import metrics
-from truststream.store import erasing, reading
+from truststream.store import erasing, reading, switching
 from truststream.store.connection import StoreError
 from truststream.store.fence import Fence, FenceLost, StoredState
-from truststream.store.keys import Keys, communities_key
+from truststream.store.keys import Keys, communities_key, turned_off
 from truststream.store.writing import Writer
 from truststream.worker import alerts
 from truststream.worker.context import Context
@@ -39,6 +39,7 @@ class CommunityPublisher:
         self._journal = context.journal.layout.journal_id
         self.fence = Fence(context.redis, Keys(settings.prefix, owned.name), claim)
         self.writer = Writer(self.fence, settings, owned.name, context.url)
+        self._off = turned_off(settings)
         self._cases = context.cases.of(owned.name)
         self.reconciled = False
         self._unconverged = 0
@@ -162,6 +163,7 @@ class CommunityPublisher:
         # A full Redis refuses this and all that follows.
         await context.redis.call("SADD", communities_key(context.settings.prefix), owned.name)
         alerts.open_counters(owned.name)
+        await switching.switch(self.fence, self._off)
         await self._thread.run(community.forget_published)
         if found.old_cases:
             owned.live_filter.expect_old_cases()
@@ -201,7 +203,7 @@ class CommunityPublisher:
     async def _adopt(self) -> None:
         owned, run, community = self._owned, self._thread.run, self._owned.community
         strangers: list[str] = []
-        async for names, values in reading.users(self.fence, community.fields):
+        async for names, values in reading.users(self.fence, community.fields, self._off):
             strangers += await run(community.adopt, names, values)
         cases = await reading.cases(self.fence)
         self._cases.standing = {case.user: case for case in cases}

@@ -1,6 +1,7 @@
 """Tiny runs, to see that each benchmark works and checks its error. No time is asserted."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -161,3 +162,26 @@ def test_a_wrong_score_shows_in_the_error(field):
     assert Cold(community).error < 0.0002
     community.parts.table.column(field)[7] += 0.05
     assert Cold(community).error > timing.TOLERANCE
+
+
+@pytest.mark.slow
+def test_writes_sets_each_choice_of_keys_beside_another_checkout(redis_server):
+    here = Path(__file__).parents[3]
+    status, out, err = run(
+        "bench",
+        "beside",
+        here,
+        "--json",
+        "--",
+        "writes",
+        "--users=2000",
+        "--rounds=1",
+        "--redis",
+        redis_server.url,
+    )
+    assert status == 0, err
+    rows = json.loads(out)
+    assert [row["keys"] for row in rows][::3] == ["other checkout", "no ranks or histories"]
+    assert rows[0]["speedup"] == 1
+    assert all(row["users_per_second"] > 0 for row in rows)
+    assert not redis_server.client().keys("bench-*")

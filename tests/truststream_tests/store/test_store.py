@@ -210,3 +210,21 @@ async def test_more_cases_than_a_chunk_written_twice_are_logged_once_and_erased_
     await writer.check()
     await erasing.erase(writer.fence, names)
     assert not [key for key, value in dump(client, prefix).items() if value and "case" in key]
+
+
+async def test_users_whose_hashes_are_gone_get_their_own_scores_back_in_any_batch(
+    connection, prefix, redis_server
+):
+    writer, client = await holder(connection, prefix), redis_server.client()
+    await write(writer, {"ann": 0.1})
+    news, keys = window({f"u{n}": n / 10 for n in range(6)}), writer.fence.keys
+    news.scores[:, 1:] = np.arange(60).reshape(6, 10) / 8
+    news.groups = np.array([1, 2, 4, 4, 2, 1])
+    await writer.write(news, 8, AllLive())
+    for user, row in zip(news.changed, news.scores.tolist(), strict=True):
+        wanted = dict(zip(FIELDS, row, strict=True))
+        assert {k: float(v) for k, v in client.hgetall(keys.user(user)).items()} == wanted | {
+            "window": 8
+        }
+        for rank in ("trust", "reputation", "risk"):
+            assert client.zscore(keys.rank(rank), user) == wanted[rank]

@@ -43,6 +43,7 @@ def register(app: typer.Typer) -> None:
         benchmarks.command()(command)
     benchmarks.command()(formats)
     benchmarks.command()(startup)
+    benchmarks.command()(writes)
     app.add_typer(benchmarks, name="bench")
 
 
@@ -280,6 +281,25 @@ def startup(
     from truststream.bench.startup import measure
 
     _show("Files and start-up", measure(file, users, rounds), as_json)
+
+
+def writes(
+    users: Annotated[
+        int, typer.Option(min=100, metavar="N", help="Users in Redis. A window moves a tenth.")
+    ] = 150_000,
+    rounds: Annotated[int, typer.Option(min=1, metavar="N", help="Windows of each side.")] = 11,
+    checkout: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Also measure this version's source.")
+    ] = None,
+    redis: Annotated[
+        str | None, typer.Option(metavar="URL", help="An idle server. Default: an embedded one.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Users written a second to Redis, with and without ranks and histories."""
+    from truststream.bench.writes import measure
+
+    _show(f"Writes among {users:,} users", measure(users, rounds, checkout, redis), as_json)
 
 
 def _graph(file: Path | None, users: int) -> "Graph":

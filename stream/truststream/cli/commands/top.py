@@ -36,7 +36,7 @@ def top(
     """
     with reading.open_reader(redis, prefix, community) as reader:
         scores = (reader.bottom if bottom else reader.top)(limit, by=by, offset=offset)
-        if not scores and reader.top(1) and not reader.top(1, by=by):
+        if not scores and (status := reader.status()) and status.users and not reader.top(1, by=by):
             remedy = "turn on social.enabled in its settings" if by == "social_trust" else _UPGRADE
             raise UserError(f"community {community} has no {by}: {remedy}")
         reading.checked_status(reader)

@@ -5,6 +5,7 @@ for _, user in ipairs(input.users) do
   delete_case(user)
   redis.call('DEL', base .. 'user:' .. user, base .. 'history:' .. user)
   redis.call('ZREM', base .. 'announced', 'trust:' .. user, 'reputation:' .. user)
+  redis.call('ZREM', base .. 'roster', user)
   for _, rank in ipairs(input.ranks) do
     redis.call('ZREM', base .. 'rank:' .. rank, user)
   end

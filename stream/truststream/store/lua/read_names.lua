@@ -1,1 +1,1 @@
-return redis.call('ZRANGE', base .. 'rank:trust', input.first, input.last)
+return redis.call('ZRANGE', input.key, input.first, input.last)

@@ -12,7 +12,7 @@ return cjson.encode({
   erased = held[4] or '0',
   erasures = held[7] or '0',
   admitted = held[8] or nil,
-  empty = redis.call('EXISTS', base .. 'rank:trust', base .. 'changes', base .. 'drops',
+  empty = redis.call('EXISTS', base .. 'rank:trust', base .. 'roster', base .. 'changes', base .. 'drops',
     base .. 'cases', base .. 'logged-cases', base .. 'case-log') == 0,
   settings = held[5] or '',
   old_cases = held[6] ~= '0',

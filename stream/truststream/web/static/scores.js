@@ -13,8 +13,14 @@ import { neighbourhood } from "./neighbourhood.js";
 const DROPS = 10;
 const [FEW_TERMS, MANY_TERMS] = [6, 100];
 
+/** The workers may keep no ranks or histories. The rest of the panel shows all the same. */
+function unlessOff(error) {
+  if (error.status !== 409) throw error;
+  return { off: error.message };
+}
+
 function tiles([scores, rank]) {
-  const place = (field) => `place ${count(rank[field])} of ${count(rank.users)}`;
+  const place = (field) => (rank.off ? "" : `place ${count(rank[field])} of ${count(rank.users)}`);
   return [
     tile("Trust", score(scores.trust), `−1 to 1\n${place("trust")}`),
     tile("Confidence", score(scores.confidence), "0 to 1\nhow much is known"),
@@ -34,14 +40,14 @@ export function scoresPanel(user) {
 
   async function fromRedis(scores) {
     const [rank, history, fresh] = await Promise.all([
-      api("rank", { user }),
-      api("history", { user }),
+      api("rank", { user }).catch(unlessOff),
+      api("history", { user }).catch(unlessOff),
       api("drops", { user, limit: DROPS, after: seen }),
     ]);
     const unique = new Map([...fresh.drops, ...drops].map((drop) => [drop.id, drop]));
     [drops, seen] = [[...unique.values()].slice(0, DROPS), fresh.newest];
     show(figures, [scores, rank], tiles);
-    show(chart, history.points, historyChart);
+    show(chart, history, ({ off, points }) => (off ? note(off) : historyChart(points)));
     show(falls, [drops, drops.map((drop) => ago(drop.time))], () =>
       drops.length ? dropList(drops) : note("None among the community's recent drops."));
   }
