@@ -141,7 +141,7 @@ class NotUtf8(str):
 
 def test_no_record_that_kafka_takes_stops_intake_or_the_listing_of_letters(pipeline):
     pipeline.alter(pipeline.votes, {"message.timestamp.after.max.ms": str(2**63 - 1)})
-    odd = [(NotUtf8("ab"), b"\xff"), ("", b""), ("ce_id", b"\xff")]
+    odd = [(NotUtf8("ab"), b"\xff"), ("", b""), ("ce_specversion", b"1.0"), ("ce_id", b"\xff")]
     pipeline.produce([vote(0), b"{"], headers=odd[:2])
     pipeline.produce([vote(1)], headers=odd)
     pipeline.produce([vote(2, time=1), vote(3)], timestamp_ms=2**63 - 1)
