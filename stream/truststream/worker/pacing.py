@@ -28,11 +28,13 @@ class WindowPacer:
         """Publishing less often while behind leaves the time to folding.
 
         Scores that are `lag` seconds old anyway can wait half as long again, if windows are costly.
+        However costly they are, folding gets half of the time, or a large backlog would never end.
         """
         if not behind:
             return self._width
         least = (1 + _WORK_PER_PAUSE) * self._cost
-        return min(self._widest, max(self._width, least, min(lag / 2, 10 * least)))
+        widest = max(self._widest, 2 * self._cost)
+        return min(widest, max(self._width, least, min(lag / 2, 10 * least)))
 
     def closes_at(self, behind: bool, lag: float = 0.0) -> float:
         return self._closed + self.width(behind, lag)

@@ -17,6 +17,12 @@ def test_windows_widen_with_their_cost_only_while_behind_and_up_to_the_cap():
         assert (pacer.width(behind=True), pacer.width(behind=False)) == (width, 1)
 
 
+def test_a_window_that_outlasts_the_cap_leaves_as_long_again_to_the_backlog():
+    pacer = WindowPacer(1, 30)
+    pacer.closed(100, 140)
+    assert (pacer.closes_at(behind=True), pacer.closes_at(behind=False)) == (180, 101)
+
+
 def test_a_long_lag_widens_costly_windows_further_but_hardly_cheap_ones():
     pacer = WindowPacer(1, 30)
     for cost, lag, width in [(0.5, 4, 5), (0.5, 40, 20), (0.5, 900, 30), (0.02, 900, 2)]:
