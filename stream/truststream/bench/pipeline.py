@@ -1,4 +1,4 @@
-"""Measures one worker from Kafka to Redis: throughput, freshness and memory.
+"""Measures one worker from Kafka to Redis: throughput, the delay of a case, and memory.
 
 `truststream bench` calls it. It sends real events and reads real scores, under the prefix that
 `rig` sets up.
@@ -17,20 +17,13 @@ from trustcore.risk.voices import DAY
 from trustcore.settings import CommunitySettings
 from truststream.bench import plain_agent
 from truststream.bench.memory import resident_mb
-from truststream.bench.rig import PATIENCE, rig, sampling
+from truststream.bench.rig import PATIENCE, rig, sampling, verdict
 from truststream.bench.timing import TOLERANCE, Row
 from truststream.bench.workloads import Graph
 from truststream.settings import Settings
 
-_PUBLISHED_TOLERANCE = TOLERANCE + CommunitySettings().min_change
 _BASELINE_EVENTS = 200_000
 _TICK = 0.01
-_LINGER = 0.02
-"""Votes go out in small batches, so that the sender does not take the worker's core."""
-
-
-def _verdict(error: float) -> Row:
-    return {"error": error, "counts": error <= _PUBLISHED_TOLERANCE}
 
 
 def throughput(settings: Settings, graph: Graph, events: int) -> Row:
@@ -63,45 +56,7 @@ def throughput(settings: Settings, graph: Graph, events: int) -> Row:
             "plain_agent_per_second": round(plain),
             "speedup": events / seconds / plain,
             "largest_lag_metric": max((lag for _, lag in lags), default=0.0),
-            **_verdict(own.error(chain([graph.seeds()], graph.mixed(events)))),
-        }
-
-
-def latency(settings: Settings, graph: Graph, rate: int, seconds: float) -> Row:
-    """An event is readable once `status.events` covers it, since the status is written last."""
-    count = min(int(rate * seconds), len(graph) // 2)
-    loaded = len(graph) - count
-    with rig(settings) as own, own.worker():
-        for batch in chain([graph.seeds()], graph.chunks(0, loaded)):
-            own.send(batch)
-        own.caught_up()
-        before, news = own.sent, graph.votes(slice(loaded, None))
-
-        def reflected() -> float:
-            status = own.reader.status()
-            return status.events - before if status else 0
-
-        with sampling(reflected, _TICK) as seen:
-            # Latency counts from when an event was due, so a slow sender cannot flatter it.
-            due = time.monotonic() + np.arange(count) / rate
-            while (sent := own.sent - before) < count:
-                time.sleep(_LINGER)
-                own.send(news[sent : np.searchsorted(due, time.monotonic())])
-            own.caught_up()
-            end = time.monotonic()
-        asked, totals = np.array([*seen, (end, count)]).T
-        # A sample was answered before the next one was asked for.
-        answered = np.append(asked[1:], max(end, asked[-2]))
-        delays = answered[np.searchsorted(totals, np.arange(1, count + 1))] - due
-        p99 = float(np.quantile(delays, 0.99))
-        return {
-            "events": count,
-            "window": settings.window,
-            "mean": float(delays.mean()),
-            "median": float(np.median(delays)),
-            "p99": p99,
-            "p99_over_window_plus_half": p99 / (settings.window + 0.5),
-            **_verdict(own.error(chain([graph.seeds()], graph.chunks(0, len(graph))))),
+            **verdict(own.error(chain([graph.seeds()], graph.mixed(events)))),
         }
 
 

@@ -1,7 +1,7 @@
 """A real worker on the given Kafka and Redis, under a prefix of its own that is removed after.
 
-`pipeline` measures through it. It starts a worker process, and deletes only the topics and keys of
-that prefix.
+`pipeline` and `latency` measure through it. It starts a worker process, and deletes only the topics
+and keys of that prefix.
 """
 
 import contextlib
@@ -9,7 +9,8 @@ import secrets
 import threading
 import time
 import urllib.request
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TypeVar
 
 import msgspec
 import numpy as np
@@ -22,15 +23,19 @@ from trustcore.events import Event
 from trustcore.settings import CommunitySettings
 from truststream import embedded
 from truststream.bench.cleanup import delete_keys
+from truststream.bench.timing import TOLERANCE, Row
 from truststream.client.producer import Producer
 from truststream.client.reader import Reader
 from truststream.embedded.process import LOOPBACK, claim_port
 from truststream.kafka import admin
 from truststream.kafka.connections import kafka_arguments
 from truststream.settings import Settings
+from truststream.store.topology import primaries
 
+T = TypeVar("T")
 COMMUNITY = "default"
-PATIENCE = 1800.0
+PATIENCE = 3600.0
+_PUBLISHED_TOLERANCE = TOLERANCE + CommunitySettings().min_change
 
 
 class Rig:
@@ -65,7 +70,12 @@ class Rig:
             return 0.0
         return sum(s.value for family in families for s in family.samples if s.name == name)
 
-    def error(self, batches: Iterator[Sequence[Event]]) -> float:
+    def redis_info(self, field: str) -> float:
+        """A number from Redis's INFO, summed over the primaries. It covers other prefixes too."""
+        with primaries(self.settings) as servers:
+            return sum(float(server.info()[field]) for server in servers.values())
+
+    def error(self, batches: Iterable[Sequence[Event]]) -> float:
         """The largest distance of a published score from the exact one for these events."""
         exact = self._exact
         for events in batches:
@@ -80,6 +90,10 @@ class Rig:
             held = [(s.trust, s.confidence, s.reputation) if s else (9, 9, 9) for s in found]
             worst = max(worst, float(np.abs(held - wanted[start : start + 10_000]).max()))
         return worst
+
+
+def verdict(error: float) -> Row:
+    return {"error": error, "counts": error <= _PUBLISHED_TOLERANCE}
 
 
 @contextlib.contextmanager
@@ -111,9 +125,9 @@ def _clean(settings: Settings) -> None:
 
 
 @contextlib.contextmanager
-def sampling(probe: Callable[[], float], pause: float) -> Iterator[list[tuple[float, float]]]:
+def sampling(probe: Callable[[], T], pause: float) -> Iterator[list[tuple[float, T]]]:
     """Collect, in the background, the time at which `probe` was called and what it returned."""
-    samples: list[tuple[float, float]] = []
+    samples: list[tuple[float, T]] = []
     done = threading.Event()
 
     def collect() -> None:

@@ -10,7 +10,8 @@ from typing import Self
 
 import numpy as np
 
-from trustcore.events import Event, EventType, seed
+from trustcore.batch.edges import Edges
+from trustcore.events import Event, EventType, seed, vote
 from trustcore.storage.arrays import Array
 from truststream import files
 from truststream.errors import UserError
@@ -35,13 +36,14 @@ class Graph:
         return len(self.source)
 
     @classmethod
-    def power_law(cls, users: int, seed: int = 0, degree: int = 10) -> Self:
+    def power_law(cls, users: int, seed: int = 0, degree: int = 10, more: int = 0) -> Self:
         """Chung-Lu: both degrees follow a power law of exponent 2.5, and 15% of votes are against.
 
-        Pairs are distinct, and the users who vote most also get most votes.
+        Pairs are distinct, and the users who vote most also get most votes. There are `degree`
+        votes for each user and `more` besides, but at most on a quarter of all pairs.
         """
         random = np.random.default_rng(seed)
-        edges = users * min(degree, users // 4)
+        edges = min(users * degree + more, users * (users // 4))
         pairs = np.zeros(0, np.int64)
         while len(pairs) < edges:
             source, target = (users * random.random((2, edges + edges // 20)) ** 3).astype(np.int64)
@@ -83,6 +85,12 @@ class Graph:
             Event(EventType.VOTE, names[source], names[target], value)
             for source, target, value in zip(*columns, strict=True)
         ]
+
+    def edges(self) -> Edges:
+        """All the votes, in the form that a community folds fastest."""
+        values, meaning = np.unique(self.value, return_inverse=True)
+        meanings = [vote("i", "j", value) for value in values.tolist()]
+        return Edges(meanings, self.names, meaning, self.source, self.target, np.zeros(len(self)))
 
     def chunks(self, start: int, stop: int) -> Iterator[list[Event]]:
         """Votes a part at a time, since millions of event objects would dwarf the engine."""

@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.cli import run
 from trustcore.events import vote
-from truststream.bench import peers, timing
+from truststream.bench import latency, peers, timing
 from truststream.bench.cold import Cold
 from truststream.bench.workloads import Graph
 
@@ -94,11 +94,18 @@ def test_pipeline_benchmarks_reach_exact_scores_and_clean_up(kafka, redis_server
     servers = "--users", 100, "--kafka", kafka.address, "--redis", redis_server.url
     (backlog,) = bench("throughput", *servers, "--events", 2000)
     assert (backlog["events"], backlog["counts"]) == (2000, True)
-    (fresh,) = bench("latency", *servers, "--rate", 100, "--seconds", 1, "--window", 0.1)
-    assert (fresh["events"], fresh["counts"]) == (100, True)
+    rows = bench("latency", *servers, "--rate", 100, "--rate", 50, "--seconds", 1, "--window", 0.1)
+    assert [(row["events"], row["loaded_edges"]) for row in rows] == [(100, 1000), (50, 1000)]
+    for row in rows:
+        assert row["counts"] and 0 < row["fresh_median"] <= row["fresh_p99"] <= row["longest"]
     stages = bench("memory", *servers, "--events", 100, "--window", 0.1)
     assert [stage["events"] for stage in stages] == list(range(1010, 1111, 20))
     assert not redis_server.client().keys("bench-*")
+
+
+def test_a_delay_lasts_until_the_answer_that_counts_the_event_had_surely_come():
+    due, asked = np.array([0.0, 1, 2]), np.array([0.0, 3, 5, 9])
+    assert latency.delays(due, asked, np.array([0, 2, 3])).tolist() == [5, 4, 7]
 
 
 def test_decoding_times_both_ways_of_each_step():

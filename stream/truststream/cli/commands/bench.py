@@ -169,18 +169,33 @@ def formats(
 def latency(
     file: File = None,
     users: Users = 100_000,
-    rate: Annotated[int, _count("Votes a second.")] = 1000,
-    seconds: Annotated[float, typer.Option(min=1, help="How long to send.")] = 60,
+    rate: Annotated[
+        list[int] | None, _count("Votes a second: 1,000 unless given. Repeatable, with one load.")
+    ] = None,
+    seconds: Annotated[float, typer.Option(min=1, help="How long to send at each rate.")] = 60,
     kafka: options.Kafka = None,
     redis: options.Redis = None,
     window: options.Window = None,
     as_json: options.Json = False,
 ) -> None:
-    """Seconds from producing a vote until the scores in Redis reflect it."""
-    from truststream.bench import pipeline
+    """Seconds from producing a vote until the scores in Redis reflect it, under steady load.
+
+    `fresh_median` and `fresh_p99` go by `status.fresh_events`, and the other delays by
+    `status.events`. The votes are on new pairs: beyond ten for each user of a generated graph, and
+    up to half of a file's.
+    """
+    from truststream.bench.latency import measure
+    from truststream.bench.workloads import Graph
 
     settings = options.get_settings(kafka=kafka, redis=redis, window=window)
-    _show("Latency", [pipeline.latency(settings, _graph(file, users), rate, seconds)], as_json)
+    rates = rate or [1000]
+    counts = [int(each * seconds) for each in rates]
+    graph = Graph.read(file) if file else Graph.power_law(users, more=sum(counts))
+    spare = len(graph) // 2 if file else len(graph) - 10 * users
+    if sum(counts) > spare:
+        counts = [max(1, count * spare // sum(counts)) for count in counts]
+        output.warn(f"the graph has only {spare:,} votes to spare, so they are sent for less long")
+    _show("Latency", measure(settings, graph, rates, counts), as_json)
 
 
 def memory(
