@@ -14,13 +14,18 @@ from trustcore.risk.sums import Sums
 from trustcore.storage.arrays import Array, record
 from trustcore.storage.jit import ahead, inline, kernel, prefetch
 
-MARK = record(back="f8", held="i8", reached="i8", towards_witness="i4", towards_source="i4")
+MARK = record(
+    back="f8", held="i8", reached="i8", towards_witness="i4", towards_source="i4", shortcut="i8"
+)
 """By user. `back` is the say that the accused's blame took from them. `held` and `reached` are
-true when they equal the search's stamp. The two links are the user's neighbours on a held chain."""
+true when they equal the search's stamp. The two links are the user's neighbours on a held chain.
+`shortcut` outlasts stamps: it is the place, among the user's in-links, of the one that last looked
+best. It is only a guess, and is checked at each use."""
 SIDE = record(seen="i8", parent="i8")
 """By side: 2·user for the entrance, which is towards the witness, and 2·user + 1 for the exit."""
-SEARCH = record(accused="i8", stamp="i8", least="f8", work="i8")
-"""`least` is what a link must carry. A new stamp forgets every mark. `work` counts edges read."""
+SEARCH = record(accused="i8", stamp="i8", least="f8", work="i8", shortcuts="i8")
+"""`least` is what a link must carry. A new stamp forgets every mark. `work` counts edges read.
+`shortcuts` is the most that one search may take: they can lead round in a circle."""
 
 
 class Ground(NamedTuple):
@@ -59,6 +64,43 @@ def _visit(ground: Ground, side: Any, parent: Any, top: int, visited: int) -> tu
 
 
 @inline
+def _carries(ground: Ground, entry: Any) -> Any:
+    """Whether an in-link can be part of a chain."""
+    voter, search = np.int64(entry.other), ground.search[0]
+    if entry.weight <= 0 or voter == search.accused:
+        return False
+    loudness = heard(ground, voter)
+    carried = ground.sums.rules[0].damping * entry.weight * loudness
+    return loudness >= search.least and carried >= search.least * ground.graph.totals[voter]
+
+
+@inline
+def _take_shortcuts(ground: Ground, start: Any) -> Any:
+    """Like `_search`, but only along shortcuts, and past no held chain.
+
+    It reads one link of each user, where a search reads all, and popular users have very many.
+    """
+    user, parent, stamp = np.int64(start), np.int64(-1), ground.search[0].stamp
+    for _ in range(ground.search[0].shortcuts):
+        mark, entrance = ground.marks[user], ground.sides[2 * user]
+        if entrance.seen == stamp:
+            break
+        entrance.parent = parent
+        if _is_goal(ground, user):
+            return 2 * user
+        span = ground.graph.in_spans[user]
+        if mark.held == stamp or mark.shortcut >= np.int64(span.length):
+            break
+        entry = ground.graph.in_entries[np.int64(span.start) + mark.shortcut]
+        ground.search[0].work += 4
+        if not _carries(ground, entry):
+            break
+        ground.sides[2 * user + 1].parent = 2 * user
+        user, parent = np.int64(entry.other), 2 * user + 1
+    return np.int64(-1)
+
+
+@inline
 def _visit_voters(ground: Ground, user: Any, top: int, visited: int) -> tuple[int, int]:
     """Stack those with a link to the user: on top a goal, or else the one who is heard best."""
     graph, search, span = ground.graph, ground.search[0], ground.graph.in_spans[user]
@@ -67,19 +109,17 @@ def _visit_voters(ground: Ground, user: Any, top: int, visited: int) -> tuple[in
     for place, entry in enumerate(row):
         prefetch(ground.sums.sources, ahead(row, place, 2).other)
         search.work += 1
-        voter = np.int64(entry.other)
-        if entry.weight <= 0 or voter == search.accused:
+        if not _carries(ground, entry):
             continue
+        voter, before = np.int64(entry.other), top
         loudness = heard(ground, voter)
-        carried = ground.sums.rules[0].damping * entry.weight * loudness
-        if loudness < search.least or carried < search.least * graph.totals[voter]:
-            continue
-        before = top
         top, visited = _visit(ground, 2 * voter, 2 * user + 1, top, visited)
         if top > before and _is_goal(ground, voter):
+            ground.marks[user].shortcut = place
             return top, visited
         if top > before and loudness > loudest:
             best, loudest = before, loudness
+            ground.marks[user].shortcut = place
     if best >= 0:
         ground.stack[best], ground.stack[top - 1] = ground.stack[top - 1], ground.stack[best]
     return top, visited
@@ -91,6 +131,9 @@ def _search(ground: Ground, start: int) -> int:
 
     What a failed search saw stays seen: no later path can get through there either.
     """
+    goal = _take_shortcuts(ground, start)
+    if goal >= 0:
+        return int(goal)
     top, visited = _visit(ground, 2 * start, -1, 0, 0)
     while top > 0:
         top -= 1

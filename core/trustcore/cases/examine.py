@@ -18,6 +18,7 @@ LEAST_VOICE = 0.01
 MOST_WITNESSES = 5
 _KEEPING = 200
 """In edges read: what it costs the caller to keep and hand over a case."""
+_SHORTCUTS = 12
 NO_CASE, COMPLAINTS, BURST = range(3)
 
 LIMITS = record(witnesses="i8", risk="f8", burst_users="i8", risk_slack="f8", voice_slack="f8")
@@ -153,6 +154,8 @@ def examine(
     front of `witnesses` describe the last user's chains.
     """
     ground.search[0].work = 0
+    # Chains that are shown must not depend on who was examined before.
+    ground.search[0].shortcuts = 0 if whole else _SHORTCUTS
     for place, finding in enumerate(findings):
         if ground.search[0].work >= budget:
             return place
