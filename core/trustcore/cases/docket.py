@@ -24,6 +24,7 @@ from trustcore.table import Block
 _KINDS = dict(zip((examine.COMPLAINTS, examine.BURST), CASE_KINDS, strict=True))
 _NUMBERS = {name: number for number, name in _KINDS.items()}
 _NOBODY = np.zeros(0, np.uint32)
+_NO_LIMIT = 1 << 62
 _SLICE = 512
 """Users handed to the kernel at once."""
 
@@ -126,18 +127,24 @@ class Docket:
         """Leave nobody due. A whole new round covers the urgent users and the rest of the last."""
         if self._round_due:
             self._urgent = self._round = _NOBODY
-        self.review(clock, 1 << 62)
+        self.review(clock, _NO_LIMIT)
 
     def review_named(self, named: Array, clock: float, budget: int) -> None:
         """Examine the users in a bit set of those whom events have just named.
 
-        Whoever was accused or has a case is examined, whatever that costs. Events of their own
-        hardly give the others a case, so they get only the budget, and then wait for a round.
+        No urgent case is left over, whatever that costs: those of the accused, and of the named
+        who have one. Events of their own hardly give the others a case, so they get only the
+        budget, and then wait for a round. If it is not known who was accused, everyone is examined.
         """
         accused = self._risk.sums.accused
+        if not self._risk.accused_known:
+            self._risk.accused_known, self._round_due, accused[:] = True, True, 0
+            self.review_all(clock)
+            return
         pressing = accused | (named & self._has_case)
         others, accused[:] = named & ~pressing, 0
-        self._review(self._candidates(bits.drain(pressing)), clock, 1 << 62)
+        urgent, self._urgent = np.union1d(self._urgent, bits.drain(pressing)), _NOBODY
+        self._review(self._candidates(urgent), clock, _NO_LIMIT)
         self._review(self._candidates(bits.drain(others)), clock, budget)
 
     def review_user(self, user: int, clock: float) -> None:
@@ -241,7 +248,11 @@ class Docket:
         return users
 
     def forget_published(self) -> None:
-        """Assume that the store holds no case. Each is examined before it is handed over again."""
+        """Assume that the store holds no case. Each is examined before it is handed over again.
+
+        It may also lack the case of anyone who was accused just before a crash or a failed write.
+        """
+        self._risk.accused_known = False
         self._published, self._unsent, self.counts = {}, set(), Counter()
         self._urgent = np.union1d(self._urgent, np.array(self.users(), np.uint32))
         self._round_due = True

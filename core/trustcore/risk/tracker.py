@@ -52,6 +52,8 @@ class RiskTracker:
         self._count = self._users = 0
         self._missed = True
         """Whether some changed pairs are not among the noted ones."""
+        self.accused_known = True
+        """Cleared by an update that cannot tell who was accused. Whoever makes up for it sets it."""
 
     def grow(self, users: int) -> None:
         own = self.sums
@@ -94,7 +96,7 @@ class RiskTracker:
             known = self._retaliations["pair"][: self._retaliation_index.count]
             blames = np.flatnonzero(own.voices["flags"] & voices.NEGATIVE)
             self._note_retaliations(np.concatenate([known, blames]))
-            users = np.arange(self._users, dtype=np.uint32)
+            users, self.accused_known = np.arange(self._users, dtype=np.uint32), False
 
         count, edges = sums.hear(own, graph.adjacency, solver.readings, solver.flow.nodes, users)
         retaliations = self._retaliations[: self._retaliation_index.count]

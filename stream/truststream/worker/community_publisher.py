@@ -48,7 +48,7 @@ class CommunityPublisher:
         self.solved_at = self.waited = 0.0
         """When the last window was solved, and how long it then waited for a slice."""
 
-    async def publish(self, position: int, limit: int | None) -> None:
+    async def publish(self, position: int, limit: int) -> None:
         """Close a window. `owned.dirty` stays set if the solver needs another.
 
         `limit` is that of `Community.window`.
@@ -104,7 +104,7 @@ class CommunityPublisher:
         self._owned.note_complete(window.events)
         return len(window.changed)
 
-    def _solve(self, limit: int | None) -> Window:
+    def _solve(self, limit: int) -> Window:
         owned = self._owned
         with metrics.WINDOW_TIME.time():
             window = owned.community.window(limit)

@@ -6,6 +6,7 @@ keeps a `CommunityPublisher` for each community, and replaces any that Redis ref
 
 import asyncio
 import logging
+import sys
 import time
 from collections.abc import Awaitable, Callable, Mapping
 
@@ -26,6 +27,7 @@ log = logging.getLogger(__name__)
 WINDOW_LIMIT = CHUNK
 """The users that a window writes beside the urgent ones. So a small window is whole at once."""
 
+_NO_LIMIT = sys.maxsize
 _CHECKS_PER_SECOND = 250
 _RESTORING = "restoring keys in Redis"
 
@@ -66,7 +68,7 @@ class PartitionPublisher:
             if await self._bid():
                 await read_to_end()
             with metrics.PUBLISH_TIME.time():
-                await self._write(began, None if whole else WINDOW_LIMIT)
+                await self._write(began, _NO_LIMIT if whole else WINDOW_LIMIT)
         except StoreError as error:
             self._fail(error)
             return
@@ -133,7 +135,7 @@ class PartitionPublisher:
         self._publishers.update(new)
         return bool(new)
 
-    async def _write(self, began: float, limit: int | None) -> None:
+    async def _write(self, began: float, limit: int) -> None:
         state, header = self._state, self._state.header
         redis, prefix = self._context.redis, self._context.settings.prefix
         if header.erasures > self._erasures:
@@ -147,7 +149,7 @@ class PartitionPublisher:
             for name, publisher in self._publishers.items()
             if (owned := state.communities[name]).dirty
             or owned.pending
-            or (owned.deferred and limit is None)
+            or (owned.deferred and limit == _NO_LIMIT)
         ]
         await settle(
             self._guard(name, publisher.publish, state.position, limit) for name, publisher in due

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 from tests.support.oracle import Oracle, allowed_error
+from trustcore import community as community_module
 from trustcore import events
 from trustcore.community import Community
+from trustcore.risk import tracker
 from trustcore.settings import CommunitySettings, DropSettings
 
 DAY = 86_400
@@ -131,3 +133,54 @@ def test_whoever_takes_over_defers_nobody():
 def test_an_urgent_change_of_zero_defers_nobody():
     community = fans(urgent_change=0)
     assert (community.window(0).events, community.deferred) == (35, 0)
+
+
+SELLERS = [f"seller{n}" for n in range(10)]
+
+
+@pytest.fixture
+def accusing(monkeypatch) -> Community:
+    """Two sources have just complained of each seller, and a window's budget covers one user."""
+    monkeypatch.setattr(community_module, "_SMALL", 0)
+    monkeypatch.setattr(community_module, "_WINDOW_REVIEW", (1, 0))
+    community = Community()
+    community.apply([events.seed("a"), events.seed("b"), events.vote("a", "friend", 1)])
+    community.window(0)
+    community.apply([events.vote(source, user, -1) for source in "ab" for user in SELLERS])
+    return community
+
+
+def accused_in(window) -> list[str]:
+    return sorted(case.user for case in window.cases)
+
+
+def test_no_budget_holds_back_the_case_of_an_accused_user(accusing):
+    assert accused_in(accusing.window(0)) == SELLERS
+
+
+def test_the_cases_that_a_budget_left_over_come_with_the_next_fresh_count(accusing):
+    first = accused_in(accusing.window())
+    assert len(first) < len(SELLERS)
+    assert sorted(first + accused_in(accusing.window(0))) == SELLERS
+
+
+def test_cases_that_never_reached_the_store_come_with_the_next_fresh_count(accusing):
+    accusing.window(0)
+    accusing.forget_published()
+    accusing.adopt_cases([])
+    assert accused_in(accusing.window(0)) == SELLERS
+
+
+def test_a_bulk_load_brings_its_cases(accusing, monkeypatch):
+    monkeypatch.setattr(tracker, "_MOST_NOTED", 0)
+    accusing.apply([events.vote("b", "friend", 1)])
+    assert accused_in(accusing.window(0)) == SELLERS
+
+
+def test_praise_closes_a_case_in_its_own_window(accusing):
+    accusing.window(0)
+    fans = [f"fan{n}" for n in range(20)]
+    accusing.apply([events.seed(fan) for fan in fans])
+    assert not accusing.window(0).closed_cases
+    accusing.apply([events.vote(fan, user, 1) for fan in fans for user in SELLERS])
+    assert sorted(accusing.window(0).closed_cases) == SELLERS

@@ -10,6 +10,7 @@ from tests.support.cli import run
 from tests.support.process import TRUSTSTREAM
 from tests.support.published import Published
 from tests.support.servers import Redis, free_port
+from truststream.store.keys import Keys
 
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 HOSTILE = "[red]x\x1b[2J:smile:"
@@ -132,6 +133,15 @@ def test_status_prints_each_form_and_waits(store):
     assert rows(run("status", "--all").out)[0]["open"] == "false"
     assert "2023-11-14T22:13:20Z" in run("status", terminal=True).out
     assert run("status", "--wait-for", 13, "--timeout", 0).status == 1
+
+
+def test_status_waits_on_either_count(store, redis_server, prefix):
+    assert json.loads(run("status", "--json", "--wait-for", 12, "--fresh").out)["events"] == 12
+    redis_server.client().hset(Keys(prefix, "default").status, "fresh_events", 14)
+    assert run("status", "--wait-for", 14, "--timeout", 0, "--fresh").status == 0
+    assert run("status", "--wait-for", 15, "--timeout", 0, "--fresh").status == 1
+    assert run("status", "--wait-for", 14, "--timeout", 0).status == 1
+    assert "needs --wait-for" in run("status", "--fresh").err
 
 
 def test_watch_filters_by_user_and_names_the_fields_as_redis_does(store):
