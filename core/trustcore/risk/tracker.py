@@ -53,7 +53,7 @@ class RiskTracker:
         self._missed = True
         """Whether some changed pairs are not among the noted ones."""
         self.accused_known = True
-        """Cleared by an update that cannot tell who was accused. Whoever makes up for it sets it."""
+        """False from an update that cannot tell who was accused, until everyone is examined."""
 
     def grow(self, users: int) -> None:
         own = self.sums

@@ -22,7 +22,9 @@ _TICK = 0.02
 """Between batches of votes, and between looks at the status: both share the worker's cores."""
 
 
-def measure(settings: Settings, graph: Graph, rates: Sequence[int], counts: Sequence[int]) -> list[Row]:
+def measure(
+    settings: Settings, graph: Graph, rates: Sequence[int], counts: Sequence[int]
+) -> list[Row]:
     """A row for each rate, at which so many of the graph's last votes are sent.
 
     The error is that of the scores at the very end. It is found once the worker has stopped, since

@@ -14,11 +14,10 @@ import numpy as np
 
 from trustcore.events import vote
 from trustcore.risk.voices import DAY
-from trustcore.settings import CommunitySettings
 from truststream.bench import plain_agent
 from truststream.bench.memory import resident_mb
 from truststream.bench.rig import PATIENCE, rig, sampling, verdict
-from truststream.bench.timing import TOLERANCE, Row
+from truststream.bench.timing import Row
 from truststream.bench.workloads import Graph
 from truststream.settings import Settings
 
