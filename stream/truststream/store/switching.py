@@ -19,6 +19,14 @@ async def switch(fence: Fence, off: Sequence[str]) -> None:
     everyone = keys.everyone(off)
     if off:
         await fence.run(_TURN_OFF, off=off)
+    # The rank of trust is how an owner finds the users, so they move to the roster and back.
     former = keys.rank("trust") if everyone == keys.roster else keys.roster
-    while await fence.run(_MOVE, source=former, target=everyone, count=str(CHUNK)):
+    await _empty(fence, former, target=everyone)
+    for name in set(off) - {"rank:trust", "history"}:
+        await _empty(fence, keys.base + name)
+
+
+async def _empty(fence: Fence, source: str, **more: str) -> None:
+    """In pages, since deleting a large sorted set at once would hold Redis for seconds."""
+    while await fence.run(_MOVE, source=source, last=str(CHUNK - 1), **more):
         pass
