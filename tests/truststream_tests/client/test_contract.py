@@ -252,7 +252,7 @@ async def test_the_stand_in_holds_what_a_worker_publishes(servers):
             {k: v for k, v in msgspec.structs.asdict(it).items() if k not in own} for it in found
         ]
 
-    start = int(time.time())
+    start = int(time.time()) - 10  # A later time would move each clock only to its arrival.
     real, stood_in = await everything(App(servers, False)), await everything(stand_in_app(False))
     assert {"witnesses", "cause", "change", "previous_trust"} < {name for it in real for name in it}
     assert stood_in == [pytest.approx(it, abs=1e-5) for it in real]

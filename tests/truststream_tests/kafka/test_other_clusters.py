@@ -26,7 +26,8 @@ def kafka(tmp_path_factory):
     folder = tmp_path_factory.mktemp("other-kafka")
     source = Path(__file__).with_name("TopicPolicy.java")
     javac = [java(), *QUICK_START_JVM, "-m", "jdk.compiler/com.sun.tools.javac.Main", "-proc:none"]
-    subprocess.run([*javac, "-cp", f"{jars()}/*", "-d", folder, source], check=True)
+    libraries = ":".join(map(str, jars().glob("*.jar")))
+    subprocess.run([*javac, "-cp", libraries, "-d", folder, source], check=True)
     server = Kafka(
         folder,
         {

@@ -79,7 +79,7 @@ async def test_a_hub_that_drags_thousands_down_is_one_series_that_names_it(rig):
 async def test_an_event_from_a_fast_clock_hides_no_drop_and_a_replay_agrees(rig, crowd):
     owner = await rig.start()
     await rig.publish(*TOWN, *(vote("ann", f"u{n}", 1) for n in range(3)))
-    for step, value in enumerate((0.8, 0.6, 0.4, 0.2)):
+    for step, value in enumerate((0.4, 0.2, 0.1, 0.05)):
         await rig.publish(vote("ann", "bob", value))
         ahead = time.time() + (20 + step) * 3600
         await rig.publish(*(vote(f"x{n}", "y", 1, time=ahead) for n in range(crowd)))
