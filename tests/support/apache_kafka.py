@@ -84,7 +84,8 @@ class Kafka(Process):
 
     `address` is always plaintext. `listeners={"SECURE": "SASL_SSL"}` adds a listener at
     `addresses["SECURE"]`, to be set up through `properties`. `format_args` go to the storage
-    tool, as in `["--add-scram", "SCRAM-SHA-256=[name=app,password=secret]"]`.
+    tool, as in `["--add-scram", "SCRAM-SHA-256=[name=app,password=secret]"]`. `classes` are
+    folders of plug-ins.
     """
 
     def __init__(
@@ -95,8 +96,10 @@ class Kafka(Process):
         listeners: Mapping[str, str] | None = None,
         format_args: Sequence[str] = (),
         jvm: Sequence[str] = QUICK_START_JVM,
+        classes: Sequence[Path] = (),
     ) -> None:
-        self._java = [java(), *jvm, "-Djava.net.preferIPv4Stack=true", "-cp", f"{jars()}/*"]
+        path = ":".join([f"{jars()}/*", *map(str, classes)])
+        self._java = [java(), *jvm, "-Djava.net.preferIPv4Stack=true", "-cp", path]
         self._config = directory / "server.properties"
         self._format_args = format_args
         super().__init__([*self._java, "kafka.Kafka", self._config], directory, name="kafka")

@@ -37,8 +37,8 @@ def kafka(tmp_path_factory):
             "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
             "allow.everyone.if.no.acl.found": "true",
         },
+        classes=[folder],
     )
-    server.command[server.command.index("-cp") + 1] += f":{folder}"
     with server:
         yield server
 
@@ -76,7 +76,7 @@ def test_a_compacted_input_is_flagged_and_its_loss_counted(kafka, prefix, caplog
     monkeypatch.setattr(topic_watch, "_INTERVAL", 0.2)
     with Pipeline(kafka.address, prefix) as pipeline:
         votes, gaps = pipeline.votes, sample("input_gaps_total")
-        eager = {"cleanup.policy": "compact", "segment.ms": "1", "min.cleanable.dirty.ratio": "0"}
+        eager = {"cleanup.policy": "compact", "segment.ms": "1", "min.cleanable.dirty.ratio": "0.0"}
         pipeline.alter(votes, eager)
         for start, stop in [(0, 50), (50, 100), (100, 101)]:
             pipeline.produce(map(vote, range(start, stop)))

@@ -43,7 +43,7 @@ async def test_what_a_failover_loses_is_written_again(rig_on, redis_group, old_p
         redis_group.lag(rig.keys.base)
         await rig.publish(vote("ann", "bob", -1), vote("ann", "cy", 1))
         scores = rig.score("bob"), rig.score("cy")
-        assert not redis_group.admin(redis_group.replica(rig.keys.base)).exists(rig.keys.drops)
+        assert not redis_group.admin(redis_group.replica(rig.keys.base)).keys(rig.keys.drops)
 
         await rig.fail_over(kill=old_primary == "killed")
         await rig.caught_up()
