@@ -38,5 +38,5 @@ async def save_erasures(
     """Leave the position as it is. Unlike `save`, it runs at `maxmemory`."""
     done, key = await load(redis, prefix, partition), progress_key(prefix, partition)
     progress = Progress(journal, done.position if done.journal == journal else 0, erasures)
-    # The braces put the second key in the slot of the first.
-    await redis.run(_SET, (key, f"{{{key}}}:unwritten"), msgspec.json.encode(progress))
+    # The braces put the second key in the slot of the first. An ACL may allow only the prefix.
+    await redis.run(_SET, (key, f"{prefix}:{{{key}}}:unwritten"), msgspec.json.encode(progress))
