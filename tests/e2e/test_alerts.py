@@ -22,7 +22,12 @@ from tests.support.servers import Redis, Worker, wait_until
 DAY = 86_400
 
 
-APP = '[[inputs]]\ntopic = "alerts-app"\ntype = "vote"\n'
+APP = """
+    [[inputs]]
+    topic = "alerts-app"
+    type = "vote"
+    fields = { source = "by", target = "of", value = "up" }
+"""
 
 
 @pytest.fixture(scope="module")

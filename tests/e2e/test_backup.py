@@ -72,14 +72,17 @@ def test_a_backup_mends_lost_checkpoints_a_lost_journal_and_the_loss_of_everythi
         # The journal is lost too. The input topics hold what came after the backup.
         assert worker.stop() == 0
         command("cut-journal", "--yes")
-        assert "the journal was cut past it" in command("restore", backup, status=1)
+        aside = shared.rename(tmp_path / "aside")
+        assert "or was cut past it" in command("restore", backup, status=1)
+        shutil.rmtree(shared, ignore_errors=True)
+        aside.rename(shared)
         lose(topics.topics.journal)
         assert "Move them away" in command("restore", backup, status=2)
         shutil.rmtree(shared)
         with pytest.MonkeyPatch.context() as patch:
-            for count, status in [(1, 2), (4, 1)]:
+            for count in (1, 4):
                 patch.setenv("TRUSTSTREAM_JOURNAL_PARTITIONS", str(count))
-                assert "journal_partitions" in command("restore", backup, status=status)
+                assert "journal_partitions" in command("restore", backup, status=2)
         assert not topics.describe([topics.topics.journal])
         app.redis.flushall()
         command("restore", backup)

@@ -37,14 +37,22 @@ def test_records_of_format_1_are_read():
     assert records == [Claim(4, "worker-1"), BATCH]
 
 
+def with_arrival(raw):
+    """A sample's batch as it is written today: one more field, which older readers ignore."""
+    return raw[:1] + msgspec.msgpack.encode([*msgspec.msgpack.decode(raw[1:]), 102.0])
+
+
 def test_records_of_format_2_are_read_and_written():
     raw = bytes.fromhex(SAMPLE.with_name("journal-2.hex").read_text())
-    assert (journal.decode(raw), journal.encode(MODERATED)) == (MODERATED, raw)
+    assert journal.decode(raw) == MODERATED
+    batch = msgspec.structs.replace(MODERATED, arrived=102.0)
+    assert (journal.decode(with_arrival(raw)), journal.encode(batch)) == (batch, with_arrival(raw))
 
 
 def test_records_without_the_newer_events_are_still_written_in_format_1():
-    written = [journal.encode(record).hex() for record in (Claim(4, "worker-1"), BATCH)]
-    assert written == SAMPLE.read_text().split()
+    claim, batch = map(bytes.fromhex, SAMPLE.read_text().split())
+    assert journal.encode(Claim(4, "worker-1")) == claim
+    assert journal.encode(msgspec.structs.replace(BATCH, arrived=102.0)) == with_arrival(batch)
 
 
 @pytest.mark.parametrize(

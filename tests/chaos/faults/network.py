@@ -6,7 +6,7 @@ import time
 from tests.chaos.faults import workers
 from tests.chaos.system import System
 
-_SCORES = b'"layout_of"'
+_SCORES = b'"notable"'
 """Only a write of users' scores holds this."""
 
 

@@ -94,7 +94,7 @@ def test_pipeline_benchmarks_reach_exact_scores_and_clean_up(kafka, redis_server
     servers = "--users", 100, "--kafka", kafka.address, "--redis", redis_server.url
     (backlog,) = bench("throughput", *servers, "--events", 2000)
     assert (backlog["events"], backlog["counts"]) == (2000, True)
-    rows = bench("latency", *servers, "--rate", 100, "--rate", 50, "--seconds", 1, "--window", 0.1)
+    rows = bench("latency", *servers, "--rate", 100, "--then", 50, "--seconds", 1, "--window", 0.1)
     assert [(row["events"], row["loaded_edges"]) for row in rows] == [(100, 1000), (50, 1000)]
     for row in rows:
         assert row["counts"] and 0 < row["fresh_median"] <= row["fresh_p99"] <= row["longest"]

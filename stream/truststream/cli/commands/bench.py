@@ -169,14 +169,15 @@ def formats(
 def latency(
     file: File = None,
     users: Users = 100_000,
-    rate: Annotated[
-        list[int] | None, _count("Votes a second: 1,000 unless given. Repeatable, with one load.")
-    ] = None,
+    rate: Annotated[int, _count("Votes a second.")] = 1000,
     seconds: Annotated[float, typer.Option(min=1, help="How long to send at each rate.")] = 60,
     kafka: options.Kafka = None,
     redis: options.Redis = None,
     window: options.Window = None,
     as_json: options.Json = False,
+    then: Annotated[
+        list[int] | None, _count("A further rate to send at, with no new load. Repeatable.")
+    ] = None,
 ) -> None:
     """Seconds from producing a vote until the scores in Redis reflect it, under steady load.
 
@@ -188,7 +189,7 @@ def latency(
     from truststream.bench.workloads import Graph
 
     settings = options.get_settings(kafka=kafka, redis=redis, window=window)
-    rates = rate or [1000]
+    rates = [rate, *(then or [])]
     counts = [int(each * seconds) for each in rates]
     graph = Graph.read(file) if file else Graph.power_law(users, more=sum(counts))
     spare = len(graph) // 2 if file else len(graph) - 10 * users
