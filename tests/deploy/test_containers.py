@@ -132,6 +132,7 @@ def test_the_build_context_holds_what_the_wheel_is_made_from():
     assert all((ROOT / name).exists() for name in copied)
 
 
+@pytest.mark.slow
 def test_the_images_own_commands_work(embedded_kafka, redis_server, prefix, tmp_path):
     def status(instruction, **env):
         _, *args = json.loads(instruction[instruction.index("[") :])

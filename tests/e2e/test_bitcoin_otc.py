@@ -12,6 +12,7 @@ from tests.support.servers import Worker, wait_until
 SCALE = [-10, 10]
 
 
+@pytest.mark.slow
 def test_real_ratings_reach_redis_and_bad_ones_raise_an_alert_with_the_name(
     broker, redis_server, prefix, tmp_path
 ):

@@ -156,6 +156,7 @@ def test_grown_export_counts_only_its_new_rows(pipeline, tmp_path):
 
 
 @pytest.mark.parametrize("journaled", [True, False], ids=["in the journal", "still waiting"])
+@pytest.mark.slow
 def test_rows_that_the_release_sent_count_once(
     release, broker, redis_server, tmp_path, prefix, journaled
 ):

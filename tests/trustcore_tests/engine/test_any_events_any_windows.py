@@ -123,6 +123,7 @@ def test_every_window_matches_the_reference_through_restarts(own, windows):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_long_mixed_streams_stay_within_the_tolerance(seed):
     rng = random.Random(seed)
     own = CommunitySettings(recent_ids=50, polarity=PolaritySettings(distrust_spreads=seed % 3 > 0))

@@ -137,6 +137,7 @@ def test_work_cap_publishes_nothing_and_later_windows_finish_the_job():
     assert not community.pending
 
 
+@pytest.mark.slow
 def test_casting_and_withdrawing_on_fixed_pairs_builds_up_no_error_or_edges():
     rng = np.random.default_rng(0)
     pairs = [tuple(map(str, rng.choice(200, 2, replace=False))) for _ in range(1500)]
@@ -178,6 +179,7 @@ def test_lean_that_no_sweep_can_lower_does_not_hold_the_window_up():
     assert error(community) < 0.002
 
 
+@pytest.mark.slow
 def test_sources_of_epinions_changing_their_minds_keep_every_window_accurate(shared, monkeypatch):
     """Real users sit at every distance from the gate's edge, on both sides of it."""
     monkeypatch.undo()

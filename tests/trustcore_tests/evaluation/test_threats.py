@@ -51,6 +51,7 @@ def test_a_bad_user_whom_nobody_meets_counts_as_a_miss():
     assert next(levels)[0]["error_rate"] == 1
 
 
+@pytest.mark.slow
 def test_trust_holds_under_every_threat_over_five_seeds_where_counting_fans_fails():
     methods, rows = ["polarity-trust", "fans-minus-freaks"], []
     for seed in range(5):

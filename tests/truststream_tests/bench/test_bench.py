@@ -58,6 +58,7 @@ def test_file_too_small_to_measure_is_refused(tmp_path):
     assert "has 1" in err
 
 
+@pytest.mark.slow
 def test_awkward_loads_and_drift_stay_within_the_tolerance():
     assert [row["counts"] for row in bench("loads", "--users", 300, "--rounds", 10)] == [True] * 6
     rows = bench("drift", "--users", 300, "--rounds", 200)

@@ -145,6 +145,7 @@ def test_letters_are_counted_once_by_reason_and_shown_as_text(pipeline):
     assert "\x1b[2J" not in shown and "[bold]" in shown
 
 
+@pytest.mark.slow
 def test_a_resend_keeps_the_time_and_is_not_done_twice(broker, prefix, tmp_path):
     config = tmp_path / "fixed.toml"
     config.write_text("scale = [1, 5]")

@@ -47,6 +47,7 @@ async def test_an_absent_server_is_named():
         await AsyncProducer(address).seed("a")
 
 
+@pytest.mark.slow
 async def test_tasks_that_send_before_the_connection_is_made_keep_their_order(broker, prefix):
     producer = AsyncProducer(broker.address, prefix=prefix)
     sends = [asyncio.create_task(producer.vote(n, "hub", 1)) for n in range(2000)]
@@ -57,6 +58,7 @@ async def test_tasks_that_send_before_the_connection_is_made_keep_their_order(br
     assert arrived == [send.result() for send in sends]
 
 
+@pytest.mark.slow
 async def test_events_lost_with_the_broker_are_reported_and_can_be_sent_again(tmp_path):
     with EmbeddedKafka(tmp_path) as broker:
         async with AsyncProducer(broker.address, timeout=2) as producer:

@@ -118,6 +118,7 @@ def test_an_event_that_kafka_refuses_is_reported_and_can_be_sent_again(kafka, pr
         assert (record.key, json.loads(record.value)["id"]) == (b"default", sent)
 
 
+@pytest.mark.slow
 def test_a_broker_that_goes_away_fails_deliveries_in_time_and_is_used_again_when_back(tmp_path):
     failed = []
     with (

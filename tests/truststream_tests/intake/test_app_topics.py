@@ -59,6 +59,7 @@ def avro_reviews(registry, *changes):
     return [registry.serialize(AvroSerializer, json.dumps(AVRO_REVIEW), row) for row in rows]
 
 
+@pytest.mark.slow
 def test_a_missing_topic_is_waited_for_and_then_each_record_counts_once(broker, prefix, caplog):
     with app_pipeline(broker, prefix) as pipeline:
         reviews, reactions = pipeline.cluster.app_topics
@@ -136,6 +137,7 @@ def test_a_registry_that_is_down_holds_up_only_what_needs_it(apps, caplog):
     assert [letter.reason for letter in apps.letters()] == ["bad_json", "bad_schema"]
 
 
+@pytest.mark.slow
 def test_letters_are_resent_to_our_own_topics_with_what_their_headers_said(apps, tmp_path):
     cloud = [("ce_specversion", b"1.0"), ("ce_id", b"e"), ("ce_time", b"2025-03-03T11:06:40Z")]
     apps.produce(raws(REACTION | {"reaction": "love"}), "reactions", headers=cloud)

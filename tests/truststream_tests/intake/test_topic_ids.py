@@ -1,5 +1,7 @@
 """A broker that gives no topic ids, and then does."""
 
+import pytest
+
 from tests.support.intake import Pipeline, vote, voters
 from truststream.kafka import admin
 from truststream.kafka.connections import kafka_arguments
@@ -9,6 +11,7 @@ def speak_kafka_2_7(settings):
     return kafka_arguments(settings) | {"api_version": (2, 7)}
 
 
+@pytest.mark.slow
 def test_an_upgrade_that_brings_ids_counts_nothing_twice(kafka, prefix, monkeypatch, gaps):
     monkeypatch.setattr(admin, "kafka_arguments", speak_kafka_2_7)
     with Pipeline(kafka.address, prefix) as pipeline:

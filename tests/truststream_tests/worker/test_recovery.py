@@ -85,6 +85,7 @@ async def test_a_setting_that_alters_the_fold_rebuilds_and_says_so(rig, caplog):
     assert "initial_rated" in caplog.text
 
 
+@pytest.mark.slow
 async def test_a_journal_that_starts_after_the_checkpoint_halts_until_one_is_restored(
     rig, tmp_path
 ):
