@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 
 DAMPING, RAMP, CONFIDENCE_SCALE, PENALTY_SLACK = 0.85, 0.1, 0.1, 2.0
-PRECISION = 1e-6
-"""It stops once a step moves this part of all the mass."""
+PRECISION = 1e-7
+"""It stops once a step moves this part of all the mass. At 1e-6, trust on Epinions is 0.003 off."""
 
 
 def main(path: str, seed: str, out: str) -> None:
