@@ -5,13 +5,15 @@ Intake reads on regardless: to stop would only give Kafka more time to destroy u
 """
 
 import asyncio
+import itertools
 import logging
 from collections.abc import Callable
 
 from truststream import metrics
 from truststream.errors import UserError
 from truststream.kafka.admin import Cluster
-from truststream.kafka.checks import Finding
+from truststream.kafka.checks import LOSING, Finding
+from truststream.kafka.topics import Topics
 from truststream.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -30,10 +32,10 @@ async def watch_topics(settings: Settings, topics_exist: Callable[[], bool]) -> 
         except UserError as error:
             log.info("The topics' settings could not be checked: %s", error)
         else:
-            metrics.TOPIC_UNSAFE.clear()
+            failed = {(finding.topic, finding.check) for finding in found}
+            for labels in itertools.product(Topics(settings.prefix).own, LOSING):
+                metrics.TOPIC_UNSAFE.labels(*labels).set(labels in failed)
             for finding in found:
-                if finding.loses_events:
-                    metrics.TOPIC_UNSAFE.labels(finding.topic, finding.check).set(1)
                 if finding not in known:
                     level = logging.ERROR if finding.loses_events else logging.WARNING
                     log.log(level, "%s", finding)

@@ -12,6 +12,7 @@ import msgspec
 from truststream.kafka.topics import Topics
 
 Check = Literal["compacted", "expires", "unclean_election", "replicas", "min_insync", "unreadable"]
+LOSING: tuple[Check, ...] = ("compacted", "expires")
 
 
 class Finding(msgspec.Struct, frozen=True):
@@ -23,7 +24,7 @@ class Finding(msgspec.Struct, frozen=True):
     @property
     def loses_events(self) -> bool:
         """True if it does so in normal running. The others need a broker to fail as well."""
-        return self.check in ("compacted", "expires")
+        return self.check in LOSING
 
     def __str__(self) -> str:
         return f"{self.topic} {self.problem}. {self.remedy}"
