@@ -206,7 +206,7 @@ def busy_stack(stack):
 
 def test_every_series_that_a_rule_reads_exists(busy_stack):
     expressions = " ".join(rule["expr"] for rule in shipped_rules())
-    selectors = set(re.findall(r"\b(?:truststream[_:]\w+|up)\b(?:\{[^}]*\})?", expressions))
+    selectors = set(re.findall(r"\b(?:truststream[_:][\w:]+|up)\b(?:\{[^}]*\})?", expressions))
     assert len(selectors) > 10
     for selector in selectors:
         wait_until(lambda selector=selector: busy_stack.prometheus.query(selector), what=selector)
