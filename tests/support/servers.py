@@ -19,6 +19,8 @@ from tests.support.ports import HOST, free_port, is_listening
 from tests.support.process import TRUSTSTREAM, Process
 from tests.support.requests import fetch
 from tests.support.waiting import wait_until
+from truststream.kafka.admin import Cluster
+from truststream.settings import Settings
 
 __all__ = [
     "Alertmanager",
@@ -45,6 +47,12 @@ class EmbeddedKafka(Process):
 
     def ready(self) -> bool:
         return is_listening(self.port)
+
+    def start_with(self, topic: str) -> None:
+        """Start again, and make `topic` as a worker would: a killed broker may have lost it."""
+        self.start()
+        with Cluster(Settings(kafka=self.address)) as cluster:
+            cluster.create([topic])
 
 
 class Redis(Process):

@@ -70,12 +70,12 @@ async def test_events_lost_with_the_broker_are_reported_and_can_be_sent_again(tm
                 await producer.flush()
             with pytest.raises(DeliveryError, match=broker.address):
                 await producer.send_events("default", [events.vote("a", "b", 1)])
-            await asyncio.to_thread(broker.start)
+            await asyncio.to_thread(broker.start_with, "trust.votes")
             (event,) = failure.value.failed
-            async with asyncio.timeout(60):  # The topic comes back empty, in its own time.
+            await producer.send_events("default", [events.vote("a", "b", 1)])
+            async with asyncio.timeout(60):  # The client reconnects in its own time.
                 while True:
                     with contextlib.suppress(DeliveryError):
-                        await producer.send_events("default", [events.vote("a", "b", 1)])
                         await producer.send(event)
                         await producer.flush()
                         break

@@ -133,7 +133,7 @@ def test_a_broker_that_goes_away_fails_deliveries_in_time_and_is_used_again_when
         with pytest.raises(DeliveryError, match=broker.address):
             producer.send_events("default", [events.vote("a", "b", 1)])
         assert [event["id"] for event in failed] == [lost]
-        broker.start()
+        broker.start_with("trust.votes")
         producer.send_events("default", [events.vote("a", "b", 1)])
         wait_until(lambda: producer.send(failed.pop()) and not producer.flush() and not failed)
 
