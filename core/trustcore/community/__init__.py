@@ -54,6 +54,7 @@ class Community:
         """The names of the scores, in the order of the columns of `scores`."""
         self._sweeps = self.settings.max_sweeps
         self._unsolved = self._unpublished = True
+        self._prepared = False
 
     # Folding and solving
 
@@ -68,7 +69,7 @@ class Community:
         self.parts.admission.arrive(arrived)
         applied = fold(self.parts, events)
         if applied.counts:
-            self._unsolved = self._unpublished = True
+            self._unsolved, self._unpublished, self._prepared = True, True, False
         return applied
 
     def solve(self) -> None:
@@ -98,6 +99,19 @@ class Community:
         """How many users a window with a `limit` has left for later."""
         return self.parts.deferral.count
 
+    def prepare_window(self, *, limited: bool = True) -> bool:
+        """Do the costly part of the next `window` now: solve, and examine its cases.
+
+        It hands over nothing, so another thread may call `take_deferred` meanwhile. `limited` says
+        whether that window will have a `limit`. Returns False at the work cap.
+        """
+        if not self._prepared:
+            self._prepared = self._converge(self._sweeps)
+            self._sweeps = self.settings.max_sweeps if self._prepared else 2 * self._sweeps
+            if self._prepared:
+                self._review_for_window(of_named=limited)
+        return self._prepared
+
     def window(self, limit: int | None = None) -> Window:
         """Solve, and hand over the users who moved by `min_change`, taking them as published.
 
@@ -110,13 +124,12 @@ class Community:
         the cap, so that a steady stream of events cannot hold scores back for ever.
         """
         parts = self.parts
-        converged = self._converge(self._sweeps)
-        self._sweeps = self.settings.max_sweeps if converged else 2 * self._sweeps
-        if not converged:
+        if not self.prepare_window(limited=limit is not None):
             totals = self.events, self.users, self.clock, self.open
             nobody = np.zeros((0, len(self.fields))), np.zeros((0, len(WATCHED)))
             return Window(False, *totals, [], *nobody, [], [], parts.solver.work)
-        cases = self._publish_cases(of_named=limit is not None)
+        names = {user: self.names[user] for user in parts.cases.publish()}
+        cases = {name: parts.cases.case(user, name) for user, name in names.items()}
         moved, new_baseline = parts.table.publish(parts.users.alive), parts.drops.new_baseline
         watched = moved.scores.take([self.fields.index(name) for name in WATCHED], axis=1)
         before = moved.previous[:, : len(WATCHED)].copy()
@@ -130,7 +143,7 @@ class Community:
         window.closed_cases = [name for name, case in cases.items() if not case]
         window.case_counts, window.bottleneck = dict(parts.cases.counts), self.bottleneck or ""
         window.admitted = len(self.names)
-        window.fresh_events, self._unpublished = self.events, False
+        window.fresh_events, self._unpublished, self._prepared = self.events, False, False
         return window
 
     def take_deferred(self, limit: int) -> Window:
@@ -154,15 +167,13 @@ class Community:
             groups=update.groups,
         )
 
-    def _publish_cases(self, of_named: bool) -> dict[str, Case | None]:
-        """Examine those whom this window must. Returns the news, with None for a closed case."""
+    def _review_for_window(self, of_named: bool) -> None:
         docket, (least, part) = self.parts.cases, _WINDOW_REVIEW
         budget = least + int(part * self.parts.solver.work)
         if of_named:
             docket.review_named(self.parts.deferral.named, self.clock, budget)
         review = docket.review if self.users <= _SMALL else docket.review_accused
         review(self.clock, budget)
-        return {self.names[user]: docket.case(user, self.names[user]) for user in docket.publish()}
 
     def forget_published(self) -> None:
         """Assume that the store holds no user or case and announced no drop, until told otherwise.
@@ -175,7 +186,7 @@ class Community:
         self.parts.drops.peaks.forget_drops()
         self.parts.cases.forget_published()
         self.parts.erased.clear()
-        self._unpublished = True
+        self._unpublished, self._prepared = True, False
 
     def adopt(self, names: Sequence[str], values: Array) -> list[str]:
         """After `forget_published`: take rows that the store holds, with NaN for a missing field.

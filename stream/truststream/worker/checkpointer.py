@@ -36,25 +36,25 @@ class Checkpointer:
         self._writing: asyncio.Task[None] | None = None
         self.pacer = CheckpointPacer(interval)
 
-    async def save_if_due(self, state: PartitionState, claim: int) -> None:
+    def is_due(self, state: PartitionState) -> bool:
         kept = self._recovery.fewest_erasures
         erasure = kept is not None and kept < state.header.erasures
         if erasure:
             self.pacer.changed(time.monotonic())
-        if self.pacer.is_due(time.monotonic(), erasure):
-            await self._start(state, claim)
+        return self.pacer.is_due(time.monotonic(), erasure)
 
     async def save(self, state: PartitionState, claim: int) -> None:
         await self.wait()
         if self.pacer.unsaved:
-            await self._start(state, claim)
+            await self.start(state, claim)
             await self.wait()
 
     async def wait(self) -> None:
         if self._writing:
             await asyncio.shield(self._writing)
 
-    async def _start(self, state: PartitionState, claim: int) -> None:
+    async def start(self, state: PartitionState, claim: int) -> None:
+        """Copy the state, and write it in the background."""
         # A checkpoint names no erased user, so only a replay could finish erasing one from Redis.
         if state.refused or any(owned.erasing for owned in state.communities.values()):
             return

@@ -2,12 +2,15 @@
 
 A `PartitionPublisher` has one for each community. It first takes the fence and compares every user
 with Redis. Then, for each window, it solves on the partition's thread and writes through `store`.
-Between windows, and while the next one is solved, it writes the users whom they deferred.
+While the next one is folded and solved, it writes that window, and then the deferred users.
 """
 
 import asyncio
+import contextlib
 import logging
 import time
+from collections.abc import AsyncIterator, Callable
+from typing import TypeVar
 
 import numpy as np
 
@@ -20,10 +23,13 @@ from truststream.store.keys import Keys, communities_key, turned_off
 from truststream.store.writing import Writer
 from truststream.worker import alerts
 from truststream.worker.context import Context
+from truststream.worker.live_filter import LiveFilter
 from truststream.worker.partition_thread import PartitionThread
 from truststream.worker.state import OwnedCommunity
 
 log = logging.getLogger(__name__)
+
+T = TypeVar("T")
 
 
 class CommunityPublisher:
@@ -43,80 +49,87 @@ class CommunityPublisher:
         self._cases = context.cases.of(owned.name)
         self.reconciled = False
         self._unconverged = 0
-        self.slice: asyncio.Task[int] | None = None
-        """Writes deferred users, and returns how many. No other call to Redis may overlap it."""
-        self.solved_at = self.waited = 0.0
-        """When the last window was solved, and how long it then waited for a slice."""
+        self._solving = 0.0
+        """The seconds spent on the next window so far."""
+        self.writing: asyncio.Task[None] | None = None
+        """Writes the last window. No other call to Redis, and no window, may overlap it."""
 
-    async def publish(self, position: int, limit: int) -> None:
-        """Close a window. `owned.dirty` stays set if the solver needs another.
+    async def prepare_window(self) -> None:
+        """Solve while `writing` or `write_deferred` is still under way."""
+        await self._thread.run(self._timed, self._owned.community.prepare_window)
+
+    async def close_window(self, position: int, limit: int) -> None:
+        """Close a window and start `writing` it. `owned.dirty` stays if the solver needs another.
 
         `limit` is that of `Community.window`.
         """
         owned = self._owned
         if not self.reconciled:
             await self._reconcile(position)
-        window = await self._thread.run(self._solve, limit)
-        self.solved_at, self.waited = time.monotonic(), 0.0
-        if not window.converged:
+        window, live = await self._thread.run(self._solve, limit)
+        if live is None:
             self._report_unconverged()
             return
-        try:
-            await self.finish_slice()
-            self.waited = time.monotonic() - self.solved_at
-            if owned.erasing:
+        self._unconverged = 0
+        owned.note_closed(window)
+        if owned.erasing:
+            async with self._or_take_back(window, live):
                 await self._erase([name for name in window.erased if name in owned.erasing])
                 await self._erasures_done(position)
-            # With no new events the number stays: the next owner knows only the position.
-            owned.window = position + owned.shift
-            await self.writer.write(window, owned.window, owned.live_filter)
-        except (FenceLost, StoreError):
-            await self._thread.run(self._take_back, window)
-            raise
-        metrics.PUBLISHED_USERS.inc(len(window.changed))
-        self._raise_alerts(window)
-        owned.live_filter.published()
-        owned.note_written(window)
-        self._unconverged = 0
+        # With no new events the number stays: the next owner knows only the position.
+        owned.window = position + owned.shift
+        self.writing = asyncio.create_task(self._write(window, live))
+
+    async def finish_window(self) -> None:
+        """Wait for `writing`, and raise what it raised."""
+        try:
+            if self.writing:
+                await self.writing
+        finally:
+            self.writing = None
 
     @property
     def has_deferred(self) -> bool:
         """An erased user is no longer deferred, so `events` must wait until Redis forgets them."""
         return self.reconciled and self._owned.deferred > 0 and not self._owned.erasing
 
-    async def start_slice(self, users: int) -> asyncio.Task[int]:
-        """Write so many deferred users in the background."""
-        window = await self._thread.run(self._owned.community.take_deferred, users)
-        self.slice = asyncio.create_task(self._write_slice(window))
-        return self.slice
+    def take_deferred(self, users: int) -> Window:
+        """Not during a fold or `close_window`. It does not wait for the partition's thread."""
+        return self._owned.community.take_deferred(users)
 
-    async def finish_slice(self) -> None:
-        """Wait for the slice, if there is one, and raise what it raised."""
-        if self.slice:
-            try:
-                await self.slice
-            finally:
-                self.slice = None
+    async def write_deferred(self, taken: Window) -> None:
+        await self.writer.write_deferred(taken)
+        metrics.PUBLISHED_USERS.inc(len(taken.changed))
+        self._owned.note_complete(taken.events)
 
-    async def _write_slice(self, window: Window) -> int:
-        await self.writer.write_deferred(window)
+    async def _write(self, window: Window, live: LiveFilter) -> None:
+        async with self._or_take_back(window, live):
+            await self.writer.write(window, self._owned.window, live)
         metrics.PUBLISHED_USERS.inc(len(window.changed))
-        self._owned.note_complete(window.events)
-        return len(window.changed)
+        self._raise_alerts(window, live)
+        self._owned.note_written(window)
 
-    def _solve(self, limit: int) -> Window:
+    def _timed(self, step: Callable[..., T], *arguments: object) -> T:
+        start = time.monotonic()
+        result = step(*arguments)
+        self._solving += time.monotonic() - start
+        return result
+
+    def _solve(self, limit: int) -> tuple[Window, LiveFilter | None]:
+        """There is no filter if the solver hit its work cap."""
         owned = self._owned
-        with metrics.WINDOW_TIME.time():
-            window = owned.community.window(limit)
+        window = self._timed(owned.community.window, limit)
+        metrics.WINDOW_TIME.observe(self._solving)
+        self._solving = 0.0
         owned.note_progress()
+        if not window.converged:
+            return window, None
         if window.new_baseline:
             owned.live_filter.expect_old_cases()
-        if window.converged:
-            owned.live_filter.solved(owned.rounds, owned.cases_due)
-        return window
+        return window, owned.live_filter.hand_over(owned.rounds, owned.cases_due)
 
-    def _raise_alerts(self, window: Window) -> None:
-        name, live, now = self._owned.name, self._owned.live_filter, time.time()
+    def _raise_alerts(self, window: Window, live: LiveFilter) -> None:
+        name, now = self._owned.name, time.time()
         opened = self._cases.update(window.cases, window.closed_cases)
         opened = [case for case in opened if live.case_is_live(case.user)]
         drops = list(filter(live.drop_is_live, window.drops))
@@ -133,14 +146,25 @@ class CommunityPublisher:
             )
         self._cases.bottleneck = window.bottleneck
 
-    def _take_back(self, window: Window) -> None:
+    @contextlib.asynccontextmanager
+    async def _or_take_back(self, window: Window, live: LiveFilter) -> AsyncIterator[None]:
+        try:
+            yield
+        except (FenceLost, StoreError):
+            await self._thread.run(self._take_back, window, live)
+            raise
+
+    def _take_back(self, window: Window, live: LiveFilter) -> None:
         """Measure drops from the scores before this window, even if Redis comes back empty."""
+        owned, community = self._owned, self._owned.community
         before = np.full_like(window.scores, np.nan)
-        fields = self._owned.community.fields
-        before[:, [fields.index(name) for name in WATCHED]] = window.previous
-        self._owned.community.adopt(window.changed, before)
+        before[:, [community.fields.index(name) for name in WATCHED]] = window.previous
+        # A user who has since been erased, and has come back, starts afresh.
+        before[[name in owned.erasing for name in window.changed]] = np.nan
+        community.adopt(window.changed, before)
         if window.new_baseline:
-            self._owned.community.reset_drops()
+            community.reset_drops()
+        owned.live_filter.take_back(live)
 
     def _report_unconverged(self) -> None:
         metrics.UNCONVERGED.inc()

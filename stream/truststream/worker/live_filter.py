@@ -5,11 +5,13 @@ or a Redis that lost its data. The partition's state notes each batch of events 
 `CommunityPublisher` asks about each drop and case. It does no I/O.
 """
 
+import copy
 import math
 import time
 from collections.abc import Iterable, Sequence
 from itertools import chain
 from operator import attrgetter
+from typing import Self
 
 import numpy as np
 
@@ -53,9 +55,13 @@ class _Users:
     def add_digests(self, digests: Array) -> None:
         self._digests.update(digests.ravel().tolist())
 
+    def add_all(self, others: Self) -> None:
+        self._names |= others._names
+        self._digests |= others._digests
+
 
 class LiveFilter:
-    """What one community has folded since its last published window.
+    """What one community has folded since its last window.
 
     With only live events, every drop is live. Otherwise a drop is live if a live event names its
     user or its origin.
@@ -117,12 +123,25 @@ class LiveFilter:
         until = self._old_cases_until
         return until is not None and (rounds >= until or not cases_due)
 
-    def solved(self, rounds: int, cases_due: bool) -> None:
-        """Call after each window, before it is written."""
+    def hand_over(self, rounds: int, cases_due: bool) -> Self:
+        """Returns the filter for the window that has just closed, and starts on the next."""
         if self._old_cases_until == math.inf:
             self._old_cases_until = rounds + 2  # The round under way has passed some users already.
         waiting = self._old_cases_until is not None
         self.old_cases_remain = waiting and not self.has_found_old_cases(rounds, cases_due)
+        closed = copy.copy(self)
+        self._named, self._old_drops = _Users(), False
+        if not self.old_cases_remain:
+            self._accused, self._old_cases_until = _Users(), None
+        return closed
+
+    def take_back(self, closed: Self) -> None:
+        """Undo `hand_over`, for a window that could not be written."""
+        self._named.add_all(closed._named)
+        self._accused.add_all(closed._accused)
+        self._old_drops |= closed._old_drops
+        if self._old_cases_until is None:
+            self._old_cases_until = closed._old_cases_until
 
     def drop_is_live(self, drop: Drop) -> bool:
         named = self._named
@@ -132,8 +151,3 @@ class LiveFilter:
 
     def case_is_live(self, user: str) -> bool:
         return self._old_cases_until is None or user in self._accused
-
-    def published(self) -> None:
-        self._named, self._old_drops = _Users(), False
-        if not self.old_cases_remain:
-            self._accused, self._old_cases_until = _Users(), None

@@ -87,7 +87,7 @@ class Owner:
 
         With `fresh`, the same for `status.fresh_events`.
         """
-        times = (one.waiting_since if fresh else one.incomplete_since for one in self.communities)
+        times = (one.stale_since if fresh else one.incomplete_since for one in self.communities)
         since = [at for at in times if at is not None]
         if self.phase != "live" or not self._window_loop:
             since.append(self._live_at)
@@ -185,13 +185,11 @@ class Owner:
         self._enter(
             "live", f"claim {self._claim}, {len(state.communities)} communities", logging.INFO
         )
-        try:
+        async with window_loop.publisher:
             while not stopping.is_set():
                 await window_loop.step()
             if self._last_window:
                 await window_loop.close_last_window()
-        finally:
-            window_loop.publisher.stop()
 
     def _enter(self, phase: Phase, why: str, level: int = logging.ERROR) -> None:
         if (phase, why) != (self.phase, self._why):

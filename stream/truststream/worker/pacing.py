@@ -1,18 +1,14 @@
-"""When to close a window, how many deferred users to write, and when to checkpoint.
+"""When to close a window, and when to checkpoint.
 
-The `WindowLoop`, the `PartitionPublisher` and the `Checkpointer` each ask one pacer. They are
-handed the time, never sleep and do no I/O.
+The `WindowLoop` and the `Checkpointer` each ask one pacer. They are handed the time, never sleep
+and do no I/O.
 """
 
 import math
-from collections import deque
 
 _WORK_PER_PAUSE = 9
 """While behind, windows take at most a tenth of the time. The same goes for erasure checkpoints."""
 _ERASURE_DELAY = 1.0
-_SLICE = 0.1
-"""How long deferred users may hold Redis while an event could come at any moment."""
-_LONGEST_SLICE = 5.0
 
 
 class WindowPacer:
@@ -41,36 +37,6 @@ class WindowPacer:
 
     def closed(self, start: float, end: float) -> None:
         self._closed, self._cost = start, end - start
-
-
-class SlicePacer:
-    """Sizes each slice of deferred users, so that it ends before the next window needs Redis.
-
-    Redis has nothing to do while a window is folded and solved. So the slice before a window lasts
-    that much longer, and deferred users get their turn even when one window follows another.
-    """
-
-    def __init__(self) -> None:
-        self._rate = 20_000.0
-        """Users a second."""
-        self._solves = deque([0.0], maxlen=2)
-
-    def is_last(self, left: float) -> bool:
-        """Whether a slice is the last before a window that closes in `left` seconds."""
-        return left < 2 * _SLICE
-
-    def users(self, left: float) -> int:
-        """`left` is infinite if no window is due."""
-        seconds = max(left, 0) + min(self._solves) if self.is_last(left) else _SLICE
-        return int(self._rate * min(seconds, _LONGEST_SLICE))
-
-    def solved(self, seconds: float) -> None:
-        self._solves.append(seconds)
-
-    def wrote(self, users: int, seconds: float) -> None:
-        """A short slice says little of the rate, so it counts for less."""
-        memory = 5 * _SLICE
-        self._rate = (self._rate * memory + users) / (memory + seconds)
 
 
 class CheckpointPacer:

@@ -1,43 +1,61 @@
 """Publishes all the communities of one partition, side by side.
 
-The `WindowLoop` calls it to close a window, and to write deferred users. It bids for the fences,
-keeps a `CommunityPublisher` for each community, and replaces any that Redis refuses.
+The `WindowLoop` calls it to close a window. The writing goes on in the background: first that
+window, and then deferred users, a slice at a time, until the next window has been solved. It bids
+for the fences, keeps a `CommunityPublisher` for each community, and replaces any that fails.
 """
 
 import asyncio
 import logging
+import math
 import sys
 import time
 from collections.abc import Awaitable, Callable, Mapping
+from functools import partial
+from typing import Self
 
 from truststream import metrics
 from truststream.store import progress
 from truststream.store.connection import StoreError
 from truststream.store.fence import FenceLost
+from truststream.store.progress import Progress
 from truststream.store.writing import CHUNK
 from truststream.worker.community_publisher import CommunityPublisher
 from truststream.worker.context import Context
-from truststream.worker.pacing import SlicePacer
+from truststream.worker.pacing import WindowPacer
 from truststream.worker.partition_thread import PartitionThread
 from truststream.worker.state import PartitionState
-from truststream.worker.tasks import settle
+from truststream.worker.tasks import settle, wait_for_event
 
 log = logging.getLogger(__name__)
 
 WINDOW_LIMIT = CHUNK
 """The users that a window writes beside the urgent ones. So a small window is whole at once."""
 
+_SLICE = 4 * CHUNK
+"""The deferred users that are written at a time. A window waits for them, for about 0.1 s."""
 _NO_LIMIT = sys.maxsize
 _CHECKS_PER_SECOND = 250
+_IDLE = 0.25
+_REDIS_RETRY = 0.5
 _RESTORING = "restoring keys in Redis"
 
 
 class PartitionPublisher:
-    """Lives as long as one claim. A Redis failure sets `problem`, and the next call tries again."""
+    """Lives as long as one claim. A Redis failure sets `problem`, and the next window tries again.
+
+    Use it in an `async with` block, whose end waits for the write that is under way.
+    """
 
     def __init__(
-        self, context: Context, thread: PartitionThread, state: PartitionState, claim: int
+        self,
+        context: Context,
+        thread: PartitionThread,
+        state: PartitionState,
+        claim: int,
+        pacer: WindowPacer,
     ) -> None:
+        self._pacer = pacer
         self._context = context
         self._thread = thread
         self._state = state
@@ -47,74 +65,128 @@ class PartitionPublisher:
         self._erasures = 0
         self._checked = time.monotonic()
         self.problem: str | None = "not published yet"
-        self.failing = False
-        self.pacer = SlicePacer()
-        self._slices: dict[str, CommunityPublisher] = {}
-        """Those that have started a slice since the last `check`."""
-        self.waited = 0.0
-        """How long the last window waited for a slice to end."""
+        self._failing = False
+        self.retry_at = -math.inf
+        """No window should close before this."""
+        self._background: asyncio.Task[None] | None = None
+        self._written, self._nudge = asyncio.Event(), asyncio.Event()
+        self._written.set()
+        self._pausing = self._holding = False
         for owned in state.communities.values():
             owned.dirty = True
 
-    async def publish(
-        self, read_to_end: Callable[[], Awaitable[None]], began: float, *, whole: bool = False
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, _: object, error: BaseException | None, __: object) -> None:
+        """Whoever publishes next compares every user with Redis, so deferred ones can be left."""
+        try:
+            if not isinstance(error, asyncio.CancelledError):
+                await self._pause()
+        finally:
+            for task in (self._background, *(one.writing for one in self._publishers.values())):
+                if task:
+                    task.cancel()
+
+    async def close_window(
+        self, read_to_end: Callable[[], Awaitable[None]], *, whole: bool = False
     ) -> None:
-        """Close a window whose fold `began` then. If `whole`, defer nobody.
+        """Solve, and start writing. If `whole`, defer nobody.
 
         `read_to_end` folds the whole journal, and raises at a later claim.
         """
-        self.waited = 0.0
+        start = time.monotonic()
+        self.hold_slices(False)
+        await settle(
+            publisher.prepare_window()
+            for name, publisher in self._publishers.items()
+            if (owned := self._state.communities[name]).dirty
+            and (publisher.writing or owned.deferred)
+        )
+        await self._pause()
+        closed = True
         try:
             if await self._bid():
                 await read_to_end()
-            with metrics.PUBLISH_TIME.time():
-                await self._write(began, _NO_LIMIT if whole else WINDOW_LIMIT)
+            await self._close_each(_NO_LIMIT if whole else WINDOW_LIMIT)
+        except StoreError as error:
+            closed = False
+            self._fail(error)
+        header = self._state.header
+        done = Progress(header.journal, header.position, header.erasures)
+        unfinished = any(owned.dirty for owned in self._state.communities.values())
+        self._pacer.closed(start, time.monotonic())
+        self._pausing = False
+        self._written.clear()
+        self._background = asyncio.create_task(
+            self._keep_writing(start, closed, None if unfinished else done)
+        )
+        if self.problem or whole:
+            await self.written()
+
+    async def written(self) -> None:
+        """Wait until the last window is in Redis, or has failed."""
+        await self._written.wait()
+
+    def hold_slices(self, holding: bool) -> None:
+        """Deferred users must not be taken during a fold. A slice that is under way goes on."""
+        if self._holding and not holding:
+            self._nudge.set()
+        self._holding = holding
+
+    def raise_fault(self) -> None:
+        """Raise whatever unforeseen error has ended the writing."""
+        if self._background and self._background.done():
+            self._background.result()
+
+    async def _pause(self) -> None:
+        self._pausing = True
+        self._nudge.set()
+        if self._background:
+            await self._background
+
+    async def _keep_writing(self, start: float, closed: bool, done: Progress | None) -> None:
+        try:
+            await self._finish_window(closed, done)
+            metrics.PUBLISH_TIME.observe(time.monotonic() - start)
         except StoreError as error:
             self._fail(error)
+        finally:
+            self._pacer.closed(start, time.monotonic())
+            self._written.set()
+        while not self._pausing:
+            self._nudge.clear()
+            waiting = {name: one for name, one in self._publishers.items() if one.has_deferred}
+            if waiting and not self._holding:
+                share = max(_SLICE // len(waiting), WINDOW_LIMIT)
+                await self._for_each(
+                    {
+                        n: partial(p.write_deferred, p.take_deferred(share))
+                        for n, p in waiting.items()
+                    }
+                )
+            else:
+                await wait_for_event(self._nudge, _IDLE)
+            await self._check()
+
+    async def _finish_window(self, closed: bool, done: Progress | None) -> None:
+        """`closed` is false if Redis failed as the window closed. `done` is to be saved."""
+        writing = [(name, one) for name, one in self._publishers.items() if one.writing]
+        await settle(self._guard(name, one.finish_window) for name, one in writing)
+        if not closed:
             return
-        if self.failing:
-            log.info("Partition %d publishes again", self._state.header.partition)
-        self.failing = False
         self._lost -= self._publishers.keys()
+        partition = self._state.header.partition
+        if done and not self._lost:
+            await progress.save(self._context.redis, self._context.settings.prefix, partition, done)
+        if self._failing:
+            log.info("Partition %d publishes again", partition)
+        self._failing = False
         self.problem = _RESTORING if self._lost else None
 
-    async def write_deferred(self, left: float, done: Callable[[], None]) -> None:
-        """Start a slice of deferred users, unless one is under way. It calls `done` at its end.
-
-        `left` is the time until the next window closes.
-        """
-        waiting = {name: one for name, one in self._publishers.items() if one.has_deferred}
-        if self._slices or not waiting:
-            return
-        start, share = time.monotonic(), max(self.pacer.users(left) // len(waiting), WINDOW_LIMIT)
-
-        def ended(slices: asyncio.Future[list[int | BaseException]]) -> None:
-            users = sum(count for count in slices.result() if isinstance(count, int))
-            if users:
-                self.pacer.wrote(users, time.monotonic() - start)
-            done()
-
-        self._slices = waiting
-        tasks = [await publisher.start_slice(share) for publisher in waiting.values()]
-        asyncio.gather(*tasks, return_exceptions=True).add_done_callback(ended)
-
-    def stop(self) -> None:
-        """Give up any slice. Whoever publishes next compares every user with Redis."""
-        for publisher in self._slices.values():
-            if publisher.slice:
-                publisher.slice.cancel()
-
-    async def check(self) -> None:
-        """Take note of slices that have ended.
-
-        Now and then, also look whether Redis has lost something, since no event may come to tell.
-        """
-        if any(one.slice and not one.slice.done() for one in self._slices.values()):
-            return
-        ended, self._slices = self._slices, {}
-        await self._for_each({n: one.finish_slice for n, one in ended.items() if one.slice})
-        pause = max(1.0, len(self._publishers) / _CHECKS_PER_SECOND)
-        if time.monotonic() >= self._checked + pause:
+    async def _check(self) -> None:
+        """Now and then, look whether Redis has lost something, since no event may come to tell."""
+        if time.monotonic() >= self._checked + max(1.0, len(self._publishers) / _CHECKS_PER_SECOND):
             await self._for_each({n: one.writer.check for n, one in self._publishers.items()})
             self._checked = time.monotonic()
 
@@ -135,7 +207,7 @@ class PartitionPublisher:
         self._publishers.update(new)
         return bool(new)
 
-    async def _write(self, began: float, limit: int) -> None:
+    async def _close_each(self, limit: int) -> None:
         state, header = self._state, self._state.header
         redis, prefix = self._context.redis, self._context.settings.prefix
         if header.erasures > self._erasures:
@@ -152,14 +224,8 @@ class PartitionPublisher:
             or (owned.deferred and limit == _NO_LIMIT)
         ]
         await settle(
-            self._guard(name, publisher.publish, state.position, limit) for name, publisher in due
+            self._guard(name, one.close_window, state.position, limit) for name, one in due
         )
-        if due:
-            self.pacer.solved(max(publisher.solved_at for _, publisher in due) - began)
-            self.waited = max(publisher.waited for _, publisher in due)
-        if not any(owned.dirty for owned in state.communities.values()):
-            done = progress.Progress(header.journal, header.position, header.erasures)
-            await progress.save(redis, prefix, header.partition, done)
 
     async def _guard(
         self, name: str, step: Callable[..., Awaitable[None]], *values: object
@@ -179,6 +245,6 @@ class PartitionPublisher:
     def _fail(self, error: StoreError) -> None:
         metrics.REDIS_ERRORS.inc()
         self.problem = f"cannot use Redis at {self._context.settings.redis_address}: {error}"
-        if not self.failing:
+        if not self._failing:
             log.error("Partition %d %s", self._state.header.partition, self.problem)
-        self.failing = True
+        self._failing, self.retry_at = True, time.monotonic() + _REDIS_RETRY

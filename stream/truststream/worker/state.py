@@ -71,14 +71,16 @@ class OwnedCommunity:
         self.shift = 0
         """Added to the journal position, where a new journal would set the number back."""
         self.dirty = True
-        """Whether it has events that Redis does not reflect."""
+        """Whether it has events that no window has taken, or Redis has lost some."""
         self.pending = False
         """Whether it needs a window all the same, for the news of cases."""
         self.cases_due = False
         self.rounds, self.round_began, self.reviewed = 0, 0.0, 0.0
         """Its `case_rounds`, since when the present one has been due, and its last slice's time."""
         self.waiting_since: float | None = None
-        """When the oldest event that no window has published reached Kafka."""
+        """When the oldest event that no window has taken reached Kafka."""
+        self._writing_since: float | None = None
+        """The same for the events of windows that are closed, and not yet in Redis."""
         self.deferred = 0
         """How many users wait to be written."""
         self._incomplete: deque[tuple[int, float]] = deque()
@@ -100,11 +102,20 @@ class OwnedCommunity:
         """When the oldest event that `status.events` does not count reached Kafka."""
         return self._incomplete[0][1] if self._incomplete else self.waiting_since
 
-    def note_written(self, window: Window) -> None:
-        """Call once Redis has a window, with the community as that left it."""
+    @property
+    def stale_since(self) -> float | None:
+        """When the oldest event that `status.fresh_events` does not count reached Kafka."""
+        return self._writing_since or self.waiting_since
+
+    def note_closed(self, window: Window) -> None:
+        """Call before any more events are folded."""
         if self.waiting_since is not None:
             self._incomplete.append((window.fresh_events, self.waiting_since))
-        self.dirty, self.waiting_since = False, None
+        self.dirty, self._writing_since, self.waiting_since = False, self.stale_since, None
+
+    def note_written(self, window: Window) -> None:
+        """Call once Redis has the window that was closed last."""
+        self._writing_since = None
         self.note_complete(window.events)
 
     def note_complete(self, events: int) -> None:

@@ -23,7 +23,6 @@ from truststream.worker.state import PartitionState
 from truststream.worker.tasks import wait_for_event
 
 _TICK = 0.25
-_REDIS_RETRY = 0.5
 _LETTERS = 5000
 _LAST_READ = 3.0
 
@@ -53,8 +52,7 @@ class WindowLoop:
         self._pacer = WindowPacer(context.settings.window, context.settings.max_window)
         self._review = CaseReview(thread, state, context.settings.case_interval)
         self._behind = False
-        self._retry_at = -math.inf
-        self.publisher = PartitionPublisher(context, thread, state, claim)
+        self.publisher = PartitionPublisher(context, thread, state, claim, self._pacer)
         self.unread_since = time.time()
         """No event that waits to be folded reached Kafka before this, intake's delay apart."""
 
@@ -70,49 +68,36 @@ class WindowLoop:
 
     async def step(self) -> None:
         """Do what is due, then wait a little for more."""
-        reader, state = self._reader, self._state
+        reader, state, publisher = self._reader, self._state, self.publisher
         reader.wakeup.clear()
         end = reader.end
         self._behind = self._context.intake_lag() > self._context.settings.window
-        began = time.monotonic()
-        due = began >= self._closes_at()
+        publisher.raise_fault()
+        due = time.monotonic() >= self._closes_at()
         if state.position >= end:
             self.unread_since = time.time()
         elif due or reader.is_pressing(state.position):
-            await self._write_deferred()
             await self._fold()
             self._behind |= state.position < end
         if due and time.monotonic() >= self._closes_at() and self._has_news():
-            await self._close_window(began)
-            await self._write_deferred()
+            await publisher.close_window(self.read_to_end)
             await self._review.after_window(self.width)
-        await self._write_deferred()
-        await self._checkpointer.save_if_due(state, self._claim)
+        if self._checkpointer.is_due(state):
+            await publisher.written()  # A window that fails must be taken back before the copy.
+            await self._checkpointer.start(state, self._claim)
+        # While a backlog is being folded, deferred users are written only beside the solver.
         if not reader.is_pressing(state.position):
+            publisher.hold_slices(False)
             left = self._time_left()
             if left > 0 and self._review.due:
                 await self._review.run_slice()
             else:
                 await wait_for_event(reader.wakeup, min(left, _TICK))
 
-    async def _write_deferred(self) -> None:
-        """While a backlog is being folded, Redis gets only the slice before each window."""
-        publisher, left = self.publisher, self._time_left()
-        await publisher.check()
-        if publisher.pacer.is_last(left) or not self._reader.is_pressing(self._state.position):
-            await publisher.write_deferred(left, self._reader.wakeup.set)
-
     def _time_left(self) -> float:
         """Until the next window closes, as far as is known."""
         waiting = self._state.position < self._reader.end or self._has_news()
         return self._closes_at() - time.monotonic() if waiting else math.inf
-
-    async def _close_window(self, began: float, *, whole: bool = False) -> None:
-        start = time.monotonic()
-        await self.publisher.publish(self.read_to_end, began, whole=whole)
-        self._pacer.closed(start, time.monotonic() - self.publisher.waited)
-        if self.publisher.failing:
-            self._retry_at = time.monotonic() + _REDIS_RETRY
 
     async def close_last_window(self) -> None:
         """Take in what the journal holds, as far as Kafka and a few seconds allow. Defer nobody."""
@@ -122,7 +107,7 @@ class WindowLoop:
                 await asyncio.wait_for(self._context.journal.end(partition), _LAST_READ)
             )
         await self._fold_until(self._reader.end, time.monotonic() + _LAST_READ)
-        await self._close_window(time.monotonic(), whole=True)
+        await self.publisher.close_window(self.read_to_end, whole=True)
 
     async def read_to_end(self) -> None:
         end = await self._context.journal.end(self._state.header.partition)
@@ -137,7 +122,7 @@ class WindowLoop:
         return max(self._context.intake_lag(), time.time() - self.unread_since)
 
     def _closes_at(self) -> float:
-        return max(self._pacer.closes_at(self._behind, self._lag()), self._retry_at)
+        return max(self._pacer.closes_at(self._behind, self._lag()), self.publisher.retry_at)
 
     def _has_news(self) -> bool:
         return bool(self.publisher.problem) or any(
@@ -147,6 +132,7 @@ class WindowLoop:
     async def _fold(self) -> None:
         state, start, end = self._state, time.time(), self._reader.end
         records = await self._reader.take(state.position)
+        self.publisher.hold_slices(True)
         await self._thread.exhaust(state.fold(records, self._claim))
         self._checkpointer.pacer.changed(time.monotonic())
         while state.refused:

@@ -1,6 +1,5 @@
-import pytest
 
-from truststream.worker.pacing import CheckpointPacer, SlicePacer, WindowPacer
+from truststream.worker.pacing import CheckpointPacer, WindowPacer
 
 
 def test_the_first_window_closes_at_once_and_the_next_a_width_later():
@@ -61,14 +60,3 @@ def test_the_age_grows_until_a_checkpoint_succeeds():
     pacer.started()
     pacer.ended(100, 101, saved=True)
     assert pacer.age(500) == 0
-
-
-def test_a_slice_is_short_unless_it_can_run_while_a_window_is_solved():
-    pacer = SlicePacer()
-    for _ in range(20):
-        pacer.wrote(50_000, 1.0)
-    pacer.solved(25.0)
-    assert pacer.users(0) == 0
-    pacer.solved(0.8)
-    sizes = [pacer.users(left) for left in (float("inf"), 0.9, 0.1, -3)]
-    assert sizes == pytest.approx([5000, 5000, 45_000, 40_000], abs=1)
