@@ -2,7 +2,7 @@
 
 A run (1) takes the senders' residuals, (2) sweeps towards the change that they call for, and
 (3) hands that change back with the exact residuals that it leaves. Any change is valid, so how long
-to sweep is only a matter of speed: `push` finishes the job.
+to sweep, and how exactly, is only a matter of speed: `push` finishes the job.
 """
 
 from typing import Any, NamedTuple
@@ -20,6 +20,7 @@ from trustcore.storage.jit import AHEAD, ahead, inline, kernel, prefetch
 _ROW = record(net="f8", mass="f8", total="f8", limit="f4", late="f4")
 """Net and mass are what the sender has to pass on before anything more arrives."""
 _AMOUNT = record(net="f8", mass="f8")
+_ROUGH = record(net="f4", mass="f4")
 _STREAM_AHEAD = np.uint64(256)
 _SLOTS_AHEAD = np.uint64(48)
 _ONE = np.uint64(1)
@@ -33,10 +34,12 @@ class Run(NamedTuple):
     """What has been delivered since, per unit of weight: by positive opinions, then negative."""
     added: Array
     """What has been sent since. Where distrust spreads, this is the first half of `slots`."""
+    rough: Array
+    """`slots` in single precision. Sweeps read these, since twice as many stay in the cache."""
 
 
 def empty_run() -> Run:
-    return Run(np.zeros(0, _ROW), *(np.zeros(0, _AMOUNT) for _ in range(3)))
+    return Run._make(np.zeros(0, kind) for kind in (_ROW, _AMOUNT, _AMOUNT, _AMOUNT, _ROUGH))
 
 
 @inline
@@ -70,6 +73,8 @@ def take(flow: Flow, graph: Adjacency, copy: SweepGraph, run: Run, patches: Arra
         run.sent[at].net, run.sent[at].mass = node.sent_net, node.sent_mass
     for slot in run.slots:
         slot.net = slot.mass = 0.0
+    for slot in run.rough:
+        slot.net = slot.mass = 0.0
     for slot in run.added:
         slot.net = slot.mass = 0.0
     for patch in patches:
@@ -101,6 +106,11 @@ def _inflow(entries: Array, slots: Array, start: Any, end: Any) -> tuple[Any, An
 
 
 @inline
+def _round(run: Run, at: int) -> None:
+    run.rough[at].net, run.rough[at].mass = run.slots[at].net, run.slots[at].mass
+
+
+@inline
 def _gate(run: Run, at: int, rules: Any) -> None:
     """Bring what a sender's gated opinions deliver in line with what they have sent."""
     sent, added, blame = run.sent[at], run.added[at], run.slots[len(run.rows) + at]
@@ -108,6 +118,8 @@ def _gate(run: Run, at: int, rules: Any) -> None:
     blame.net, blame.mass = blame_between(sent.net, sent.mass, net, mass, rules.ramp)
     if not rules.spreads:
         run.slots[at].net, run.slots[at].mass = blame.net, -blame.mass
+    _round(run, at)
+    _round(run, len(run.rows) + at)
 
 
 @kernel
@@ -119,13 +131,15 @@ def sweep(flow: Flow, copy: SweepGraph, run: Run) -> tuple[float, float, int]:
     busy = np.uint64(0)
     for at in range(len(run.rows)):
         row, slot, end = run.rows[at], run.added[at], copy.ends[at]
-        net, mass = _inflow(copy.entries, run.slots, start, end)
+        net, mass = _inflow(copy.entries, run.rough, start, end)
         if row.total > 0:
             net, mass = row.net + damping * net, row.mass + damping * mass
             step_net, step_mass = net - row.total * slot.net, mass - row.total * slot.mass
             per_weight = 1 / row.total
             slot.net, slot.mass = net * per_weight, mass * per_weight
-            if not rules.spreads:
+            if rules.spreads:
+                _round(run, at)
+            else:
                 _gate(run, at, rules)
             left_net += row.late * step_net
             left_mass += row.late * step_mass

@@ -78,7 +78,7 @@ class Sweeper:
         copy, patches = self._current(flow, graph, users), self._patches[: self._count]
         senders, size = len(copy.late), len(copy.entries) + len(copy.ends) + len(patches)
         spreads = bool(flow.rules["spreads"][0])
-        lengths = senders, senders, 2 * senders, 0 if spreads else senders
+        lengths = senders, senders, 2 * senders, 0 if spreads else senders, 2 * senders
         self._run = sweep.Run(*map(grown, self._run, lengths))
         run = sweep.Run(*(table[:length] for table, length in zip(self._run, lengths, strict=True)))
         if spreads:

@@ -28,9 +28,9 @@ def zero() -> Lanes:
 
 
 def add_scaled(total: Lanes, factor: Any, record: Any) -> Lanes:
-    """`total` plus `factor` times a record of two float64."""
+    """`total` plus `factor` times a record of two floats of one width."""
     first, second = record
-    return total[0] + factor * first, total[1] + factor * second
+    return total[0] + np.float64(factor) * first, total[1] + np.float64(factor) * second
 
 
 def sums(first: Lanes, second: Lanes) -> tuple[Any, Any]:

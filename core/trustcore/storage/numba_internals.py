@@ -98,7 +98,11 @@ def _add_scaled(context: Any, builder: Any, signature: Any, arguments: Any) -> A
     scales = ir.Constant(_DOUBLES, ir.Undefined)
     for lane in range(2):
         scales = builder.insert_element(scales, scale, cgutils.int32_t(lane))
-    values = builder.load(builder.bitcast(arguments[2], _DOUBLES.as_pointer()), align=8)
+    narrow = signature.args[2].size == 8
+    stored = ir.VectorType(ir.FloatType(), 2) if narrow else _DOUBLES
+    values = builder.load(builder.bitcast(arguments[2], stored.as_pointer()), align=4)
+    if narrow:
+        values = builder.fpext(values, _DOUBLES)
     flags = ("contract",)
     return builder.fadd(arguments[0], builder.fmul(scales, values, flags=flags), flags=flags)
 
