@@ -23,6 +23,7 @@ from redis.exceptions import (
 )
 
 from truststream.settings import Settings
+from truststream.store.keys import unwritten_key
 from truststream.store.topology import Topology, slot_is_moving
 
 _PIPELINE_BYTES = 256 * 1024
@@ -67,7 +68,7 @@ class RedisConnection:
 
     def __init__(self, settings: Settings) -> None:
         self._topology = Topology(settings)
-        self._unwritten = f"{settings.prefix}:unwritten"
+        self._unwritten = unwritten_key(settings.prefix, "ping")
         self._servers: dict[str, _Server] = {}
 
     async def call(self, name: str, key: str, *arguments: Argument) -> Any:
@@ -102,9 +103,9 @@ class RedisConnection:
                 self._servers[url] = _Server(topology, url)
             try:
                 return await self._servers[url].queue(command, asking)
-            except (AskError, TryAgainError) as error:
-                if isinstance(error, TryAgainError):
-                    break
+            except TryAgainError:
+                break
+            except AskError as error:
                 url, asking = topology.redirected(error, url), not isinstance(error, MovedError)
                 if asking and not follow_ask:
                     break

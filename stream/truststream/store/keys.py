@@ -32,6 +32,18 @@ def progress_key(prefix: str, partition: int) -> str:
     return f"{prefix}:progress:{partition}"
 
 
+def unwritten_key(prefix: str, slot: str) -> str:
+    """A key that never exists, in the Cluster slot of a community or of a key without braces.
+
+    A Cluster refuses a script that declares it while the slot is moving. It is under the prefix,
+    since an ACL may allow nothing else.
+
+    >>> unwritten_key("trust", "default")
+    'trust:{default}:unwritten'
+    """
+    return f"{prefix}:{{{slot}}}:unwritten"
+
+
 class Keys:
     """One community's keys. The braces put them all in one Redis Cluster slot.
 
@@ -57,8 +69,7 @@ class Keys:
         """A sorted set of every user, all with the score 0. Only while `rank:trust` is off."""
         self.fence = f"{self.base}fence"
         """A hash that says which owner may write, and how far it got."""
-        self.unwritten = f"{self.base}unwritten"
-        """Never exists. A Cluster refuses a script that declares it while the slot is moving."""
+        self.unwritten = unwritten_key(prefix, community)
 
     def user(self, user: str) -> str:
         """A hash of the user's scores and `window`."""

@@ -9,7 +9,7 @@ Owners save it in Redis after a window, outside any fence.
 import msgspec
 
 from truststream.store.connection import RedisConnection, Script
-from truststream.store.keys import progress_key
+from truststream.store.keys import progress_key, unwritten_key
 
 _SET = Script("when_full", "set")
 
@@ -38,5 +38,4 @@ async def save_erasures(
     """Leave the position as it is. Unlike `save`, it runs at `maxmemory`."""
     done, key = await load(redis, prefix, partition), progress_key(prefix, partition)
     progress = Progress(journal, done.position if done.journal == journal else 0, erasures)
-    # The braces put the second key in the slot of the first. An ACL may allow only the prefix.
-    await redis.run(_SET, (key, f"{prefix}:{{{key}}}:unwritten"), msgspec.json.encode(progress))
+    await redis.run(_SET, (key, unwritten_key(prefix, key)), msgspec.json.encode(progress))

@@ -184,3 +184,28 @@ def test_praise_closes_a_case_in_its_own_window(accusing):
     assert not accusing.window(0).closed_cases
     accusing.apply([events.vote(fan, user, 1) for fan in fans for user in SELLERS])
     assert sorted(accusing.window(0).closed_cases) == SELLERS
+
+
+def test_deferred_users_come_by_falling_trust():
+    community, names = Community(), [f"fan{n}" for n in range(30)]
+    weights = random.Random(0).sample(range(20, 100), len(names))
+    votes = [events.vote("hub", name, w / 100) for name, w in zip(names, weights, strict=True)]
+    community.apply([events.seed("s"), events.vote("s", "hub", 1), *votes])
+    community.window(0)
+    community.apply([events.vote("hub", f"new{n}", 1) for n in range(2)])
+    community.window(0)
+    taken = [community.take_deferred(1).changed[0] for _ in range(community.deferred)]
+    assert taken == sorted(names, key=lambda name: -community.score(name)["trust"])
+
+
+def test_a_prepared_window_is_the_same_and_takes_in_later_events():
+    plain, prepared = fans(), fans()
+    for news in ([], [events.vote("hub", "fan0", -1)]):
+        assert prepared.prepare_window()
+        assert prepared.deferred == plain.deferred
+        plain.apply(news)
+        prepared.apply(news)
+        first, second = plain.window(0), prepared.window(0)
+        assert (first.changed, first.drops) == (second.changed, second.drops)
+        assert (first.scores == second.scores).all()
+    assert [drop.user for drop in second.drops] == ["fan0"]

@@ -1,11 +1,11 @@
-"""A worker whose windows write only the urgent users."""
+"""A worker whose windows write only the urgent users, and are written beside the next one."""
 
 import asyncio
 import time
 
 import pytest
 
-from tests.support.owners import until
+from tests.support.owners import sample, until
 from trustcore.community import Community
 from trustcore.events import erase, seed, vote
 from truststream.client.reader import Reader
@@ -92,3 +92,74 @@ async def test_a_slice_under_way_does_not_bring_an_erased_user_back(rig, gate):
     await rig.caught_up()
     assert not rig.redis.exists(rig.keys.user("fan3"), rig.keys.history("fan3"))
     assert "fan3" not in {entry["user"] for _, entry in rig.redis.xrange(rig.keys.changes)}
+
+
+@pytest.fixture
+def slow_redis(monkeypatch):
+    """Windows are written only while it is set."""
+    opened, write = asyncio.Event(), Writer.write
+    opened.set()
+
+    async def gated(*arguments):
+        await opened.wait()
+        await write(*arguments)
+
+    monkeypatch.setattr(Writer, "write", gated)
+    return opened
+
+
+async def with_a_fall_being_written(rig, slow_redis):
+    """The window in which `fan0` falls waits for Redis, and the next one has been solved."""
+    owner = await rig.start()
+    await rig.publish(*TOWN)
+    (owned,) = owner.communities
+    slow_redis.clear()
+    await rig.send(vote("hub", "fan0", -1))
+    await until(lambda: owned.community.events == 33 and not owned.dirty)
+    await rig.send(vote("hub", "late", 1))
+    await until(lambda: (owned.community.score("late") or {}).get("trust"))
+    return owner
+
+
+async def test_the_next_window_is_solved_while_the_last_is_written(rig, slow_redis):
+    began = time.time()
+    owner = await with_a_fall_being_written(rig, slow_redis)
+    assert counts(rig) == [32, 32]
+    (owned,) = owner.communities
+    assert began < owned.stale_since < owned.waiting_since, "the lag is that of the older window"
+    slow_redis.set()
+    await until(lambda: counts(rig) == [34, 34] and owner.lag(time.time()) == 0)
+    assert error(rig, *TOWN, vote("hub", "fan0", -1), vote("hub", "late", 1)) < 0.003
+
+
+@pytest.mark.parametrize("mishap", ["flush", "lost fence", "stop"])
+async def test_a_drop_stays_live_though_its_window_is_overtaken_by(rig, slow_redis, mishap):
+    owner = await with_a_fall_being_written(rig, slow_redis)
+    if mishap == "stop":
+        owner.stop(last_window=False)
+    else:
+        rig.redis.flushall() if mishap == "flush" else rig.redis.delete(rig.keys.fence)
+    slow_redis.set()
+    await until(lambda: counts(rig) == [34, 34])
+    assert [(drop["user"], drop["historical"]) for drop in rig.announced()] == [("fan0", "0")]
+
+
+async def test_no_checkpoint_takes_a_window_as_published_before_it_is(rig, slow_redis):
+    owner = await rig.start()
+    await rig.publish(*TOWN)
+    slow_redis.clear()
+    await rig.send(vote("hub", "fan0", -1))
+    await until(lambda: owner.communities[0].community.events == 33)
+    await until(lambda: not owner.communities[0].dirty)
+    owner.checkpointer.pacer._interval = 0
+    await asyncio.sleep(1)
+    assert not rig.checkpoints()
+    slow_redis.set()
+    await until(rig.checkpoints)
+
+
+async def test_a_fault_in_the_writing_restarts_an_idle_owner(rig, gate, monkeypatch):
+    restarts = sample("owner_restarts_total")
+    monkeypatch.setattr(Writer, "write_deferred", None)
+    await with_deferred_fans(rig)
+    await until(lambda: sample("owner_restarts_total") > restarts)
