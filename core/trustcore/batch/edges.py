@@ -16,7 +16,7 @@ from trustcore.storage import siphash
 from trustcore.storage.arrays import Array
 from trustcore.storage.texts import Texts
 
-_BATCH = 16_384
+_BATCH = 65_536
 
 
 @dataclass(frozen=True)

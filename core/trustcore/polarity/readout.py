@@ -25,6 +25,7 @@ READING = record(
 )
 JUDGEMENT = record(wrong="f8", weighed="f8")
 """Σ|standing| of those whom the user is wrong about, and of all they have an opinion of."""
+_USERS_AHEAD, _EDGES_AHEAD = 3, np.uint32(32)
 
 
 @inline
@@ -111,15 +112,20 @@ def tell_standings(
         prefetch(readings, ahead(users, place))
         prefetch(graph.in_spans, ahead(users, place, 2))
         expect_row(graph.in_entries, graph.in_spans[ahead(users, place)])
+        coming = graph.in_spans[users[min(place + _USERS_AHEAD, len(users) - 1)]]
+        for at in range(coming.start, coming.start + min(coming.length, _EDGES_AHEAD)):
+            prefetch(judgements, graph.in_entries[at].other)
         reading = readings[user]
         standing, told = reading.polarity * reading.confidence, reading.told
         reading.told = standing
         if_praised = max(-standing, 0.0) - max(-told, 0.0)
         if_blamed = max(standing, 0.0) - max(told, 0.0)
         span, in_all = graph.in_spans[user], if_praised + if_blamed
-        for at in range(span.start, span.start + span.length):
+        end = span.start + span.length
+        for at in range(span.start, end):
             entry = graph.in_entries[at]
-            prefetch(judgements, ahead(graph.in_entries, int(np.int64(at))).other)
+            if at + _EDGES_AHEAD < end:
+                prefetch(judgements, graph.in_entries[at + _EDGES_AHEAD].other)
             if entry.weight == 0:
                 continue
             voter, more = judgements[entry.other], if_praised if entry.weight > 0 else if_blamed

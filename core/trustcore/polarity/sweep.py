@@ -21,8 +21,8 @@ _ROW = record(net="f8", mass="f8", total="f8", limit="f4", late="f4")
 """Net and mass are what the sender has to pass on before anything more arrives."""
 _AMOUNT = record(net="f8", mass="f8")
 _ROUGH = record(net="f4", mass="f4")
-_STREAM_AHEAD = np.uint64(256)
-_SLOTS_AHEAD = np.uint64(48)
+_STREAM_AHEAD = np.uint64(2048)
+_SLOTS_AHEAD = np.uint64(128)
 _ONE = np.uint64(1)
 
 

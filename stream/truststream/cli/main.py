@@ -114,6 +114,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         reconfigure(errors="backslashreplace", encoding=None if output.is_terminal() else "utf-8")
     if sys.unraisablehook is sys.__unraisablehook__:
         sys.unraisablehook = resend_lost_interrupt
+    gc.set_threshold(50_000, 20, 20)  # Events and rows come by the million, and hold no cycles.
     atexit.register(gc.freeze)  # Or Python would search all its objects for cycles as it exits.
     try:
         root = build(_sole_command(sys.argv[1:] if arguments is None else arguments))

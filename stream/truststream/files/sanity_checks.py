@@ -59,7 +59,7 @@ def check_users(
             alike = min((other for other in users if _plain(other) == _plain(user)), default=None)
             hint = f" Did you mean {quoted(alike)}?" if alike else ""
             report.warn(f"the source {quoted(user)} is in no event of {where}.{hint}")
-    numbers = {user for user in users if user.isascii() and user.isdecimal()}
+    numbers = set(filter(str.isascii, filter(str.isdecimal, users)))
     _check_names(sorted(users - numbers), numbers, where, report)
     _check_long_numbers(numbers, where, report)
     sources, targets = sources & numbers, targets & numbers

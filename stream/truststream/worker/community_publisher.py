@@ -51,6 +51,8 @@ class CommunityPublisher:
         self._unconverged = 0
         self._solving = 0.0
         """The seconds spent on the next window so far."""
+        self.window_size = 0
+        """The users of the last window."""
         self.writing: asyncio.Task[None] | None = None
         """Writes the last window. No other call to Redis, and no window, may overlap it."""
 
@@ -78,6 +80,7 @@ class CommunityPublisher:
                 await self._erasures_done(position)
         # With no new events the number stays: the next owner knows only the position.
         owned.window = position + owned.shift
+        self.window_size = len(window.changed)
         self.writing = asyncio.create_task(self._write(window, live))
 
     async def finish_window(self) -> None:

@@ -34,6 +34,9 @@ WINDOW_LIMIT = CHUNK
 
 _SLICE = 4 * CHUNK
 """The deferred users that are written at a time. A window waits for them, for about 0.1 s."""
+_MOST_OWED = 5 * _SLICE
+"""Even if the next window is ready, one deferred user is written for every two of the last, up to
+this many. So `events` advances however busy Redis is, and an urgent user waits under a second."""
 _NO_LIMIT = sys.maxsize
 _CHECKS_PER_SECOND = 250
 _IDLE = 0.25
@@ -121,8 +124,6 @@ class PartitionPublisher:
         self._background = asyncio.create_task(
             self._keep_writing(start, closed, None if unfinished else done)
         )
-        if self.problem or whole:
-            await self.written()
 
     async def written(self) -> None:
         """Wait until the last window is in Redis, or has failed."""
@@ -146,6 +147,8 @@ class PartitionPublisher:
             await self._background
 
     async def _keep_writing(self, start: float, closed: bool, done: Progress | None) -> None:
+        written = sum(one.window_size for one in self._publishers.values() if one.writing)
+        owed = min(written // 2, _MOST_OWED) - WINDOW_LIMIT
         try:
             await self._finish_window(closed, done)
             metrics.PUBLISH_TIME.observe(time.monotonic() - start)
@@ -154,17 +157,19 @@ class PartitionPublisher:
         finally:
             self._pacer.closed(start, time.monotonic())
             self._written.set()
-        while not self._pausing:
+        while not self._pausing or owed > 0:
             self._nudge.clear()
             waiting = {name: one for name, one in self._publishers.items() if one.has_deferred}
             if waiting and not self._holding:
-                share = max(_SLICE // len(waiting), WINDOW_LIMIT)
+                share, owed = max(_SLICE // len(waiting), WINDOW_LIMIT), owed - _SLICE
                 await self._for_each(
                     {
                         n: partial(p.write_deferred, p.take_deferred(share))
                         for n, p in waiting.items()
                     }
                 )
+            elif self._pausing:
+                break
             else:
                 await wait_for_event(self._nudge, _IDLE)
             await self._check()

@@ -170,3 +170,15 @@ def test_columns_fold_to_the_same_state(monkeypatch, kind):
         community = files.fold(loaded.pick()[1], settings, loaded.report, edges=loaded.edges)
         states.append([community.snapshot().arrays, community.scores(), loaded.report.lines()])
     np.testing.assert_equal(*states)
+
+
+@pytest.mark.parametrize(
+    "odd", ["7", "-7", "007", "-0", "-", "", "1-2", "9" * 17, "9" * 19, "9" * 25, str(-(2**63))]
+)
+@pytest.mark.parametrize("delimiter", ",\t ")
+def test_a_table_of_whole_numbers_keeps_each_id_as_it_is_written(odd, delimiter):
+    rows = [(n, n + 1, 1) for n in range(30)] + [(odd, 3, -1), (4, odd, 1)]
+    text = "".join(delimiter.join(map(str, row)) + "\n" for row in rows)
+    options = FileOptions(type="vote")
+    assert outcome(text, options, True)[0] == outcome(text, options, False)[0]
+    assert odd in ("", "-") or outcome(text, options, True)[1]

@@ -132,13 +132,13 @@ async def test_the_next_window_is_solved_while_the_last_is_written(rig, slow_red
     assert error(rig, *TOWN, vote("hub", "fan0", -1), vote("hub", "late", 1)) < 0.003
 
 
-@pytest.mark.parametrize("mishap", ["flush", "lost fence", "stop"])
+@pytest.mark.parametrize("mishap", ["flush", "older copy", "stop"])
 async def test_a_drop_stays_live_though_its_window_is_overtaken_by(rig, slow_redis, mishap):
     owner = await with_a_fall_being_written(rig, slow_redis)
     if mishap == "stop":
         owner.stop(last_window=False)
     else:
-        rig.redis.flushall() if mishap == "flush" else rig.redis.delete(rig.keys.fence)
+        rig.redis.flushall() if mishap == "flush" else rig.redis.hset(rig.keys.fence, "sequence", 0)
     slow_redis.set()
     await until(lambda: counts(rig) == [34, 34])
     assert [(drop["user"], drop["historical"]) for drop in rig.announced()] == [("fan0", "0")]

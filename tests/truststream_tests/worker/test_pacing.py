@@ -1,4 +1,3 @@
-
 from truststream.worker.pacing import CheckpointPacer, WindowPacer
 
 

@@ -4,6 +4,7 @@
 delimiters, such as a quote or a comment, this module declines.
 """
 
+import io
 import itertools
 import re
 from collections import defaultdict
@@ -35,6 +36,39 @@ def split(body: str, delimiter: str, width: int, groups: list[list[int]]) -> lis
     body = body.rstrip("\n") + "\n"
     if not _is_grid(body, delimiter, width):
         return None
+    if (numbers := _whole_numbers(body, delimiter)) is not None:
+        distinct = (np.unique(numbers[group].ravel(), return_inverse=True) for group in groups)
+        return [
+            Column([*map(str, values.tolist())], codes.reshape(-1, numbers.shape[1]))
+            for values, codes in distinct
+        ]
+    return _split_text(body, delimiter, width, groups)
+
+
+def _whole_numbers(body: str, delimiter: str) -> Array | None:
+    """The columns as integers, if each cell is just what `str` would make of its number.
+
+    NumPy reads those several times faster than Python splits text.
+    """
+    if not body.isascii() or body.encode().translate(None, f"-0123456789\n{delimiter}".encode()):
+        return None
+    try:
+        numbers = np.loadtxt(io.StringIO(body), np.int64, None, delimiter, ndmin=2)
+    except (ValueError, OverflowError):
+        return None
+    sizes = abs(numbers)
+    if not 0 <= sizes.min() <= sizes.max() < 10**18:
+        return None
+    # Any other way to write a number, such as 007 or -0, is longer.
+    powers = range(1, len(str(sizes.max())))
+    length = 2 * numbers.size + np.count_nonzero(numbers < 0)
+    length += sum(np.count_nonzero(sizes >= 10**power) for power in powers)
+    return numbers.T if length == len(body) else None
+
+
+def _split_text(
+    body: str, delimiter: str, width: int, groups: list[list[int]]
+) -> list[Column] | None:
     known = [defaultdict[str, int](itertools.count().__next__) for _ in groups]
     codes = [np.empty((len(group), body.count("\n")), np.int32) for group in groups]
     start = row = 0
