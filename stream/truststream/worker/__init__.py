@@ -1,7 +1,7 @@
 """The production process: intake, the Faust agent that owns communities, and the HTTP server.
 
 `truststream worker` calls `run`. Each part starts the next: `process`, `session`, `owners`, an
-`owner` for each partition, and a `window_loop` for each of its claims.
+`owner` for each partition, and a `window_loop` and a `write_loop` for each of its claims.
 """
 
 from truststream.settings import Settings

@@ -9,7 +9,8 @@ import asyncio
 import contextlib
 import logging
 import time
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -57,7 +58,7 @@ class CommunityPublisher:
         """Writes the last window. No other call to Redis, and no window, may overlap it."""
 
     async def prepare_window(self) -> None:
-        """Solve while `writing` or `write_deferred` is still under way."""
+        """Solve while the last window, or deferred users, are still being written."""
         await self._thread.run(self._timed, self._owned.community.prepare_window)
 
     async def close_window(self, position: int, limit: int) -> None:
@@ -96,11 +97,14 @@ class CommunityPublisher:
         """An erased user is no longer deferred, so `events` must wait until Redis forgets them."""
         return self.reconciled and self._owned.deferred > 0 and not self._owned.erasing
 
-    def take_deferred(self, users: int) -> Window:
-        """Not during a fold or `close_window`. It does not wait for the partition's thread."""
-        return self._owned.community.take_deferred(users)
+    def take_deferred(self, users: int) -> Callable[[], Awaitable[None]]:
+        """Take so many deferred users now, and return the step that writes them.
 
-    async def write_deferred(self, taken: Window) -> None:
+        It does not wait for the partition's thread, so call it during no fold or `close_window`.
+        """
+        return partial(self._write_deferred, self._owned.community.take_deferred(users))
+
+    async def _write_deferred(self, taken: Window) -> None:
         await self.writer.write_deferred(taken)
         metrics.PUBLISHED_USERS.inc(len(taken.changed))
         self._owned.note_complete(taken.events)

@@ -1,8 +1,7 @@
 """Publishes all the communities of one partition, side by side.
 
-The `WindowLoop` calls it to close a window. The writing goes on in the background: first that
-window, and then deferred users, a slice at a time, until the next window has been solved. It bids
-for the fences, keeps a `CommunityPublisher` for each community, and replaces any that fails.
+The `WindowLoop` calls it to close a window, and its `WriteLoop` then writes in the background. It
+bids for the fences, keeps a `CommunityPublisher` for each community, and replaces any that fails.
 """
 
 import asyncio
@@ -25,7 +24,8 @@ from truststream.worker.context import Context
 from truststream.worker.pacing import WindowPacer
 from truststream.worker.partition_thread import PartitionThread
 from truststream.worker.state import PartitionState
-from truststream.worker.tasks import settle, wait_for_event
+from truststream.worker.tasks import settle
+from truststream.worker.write_loop import WriteLoop
 
 log = logging.getLogger(__name__)
 
@@ -34,12 +34,11 @@ WINDOW_LIMIT = CHUNK
 
 _SLICE = 4 * CHUNK
 """The deferred users that are written at a time. A window waits for them, for about 0.1 s."""
-_MOST_OWED = 5 * _SLICE
+_MOST_OWED = 5
 """Even if the next window is ready, one deferred user is written for every two of the last, up to
-this many. So `events` advances however busy Redis is, and an urgent user waits under a second."""
+this many slices. So `events` advances however busy Redis is."""
 _NO_LIMIT = sys.maxsize
 _CHECKS_PER_SECOND = 250
-_IDLE = 0.25
 _REDIS_RETRY = 0.5
 _RESTORING = "restoring keys in Redis"
 
@@ -58,11 +57,11 @@ class PartitionPublisher:
         claim: int,
         pacer: WindowPacer,
     ) -> None:
-        self._pacer = pacer
         self._context = context
         self._thread = thread
         self._state = state
         self._claim = claim
+        self._pacer = pacer
         self._publishers: dict[str, CommunityPublisher] = {}
         self._lost: set[str] = set()
         self._erasures = 0
@@ -71,10 +70,7 @@ class PartitionPublisher:
         self._failing = False
         self.retry_at = -math.inf
         """No window should close before this."""
-        self._background: asyncio.Task[None] | None = None
-        self._written, self._nudge = asyncio.Event(), asyncio.Event()
-        self._written.set()
-        self._pausing = self._holding = False
+        self.writes = WriteLoop(self._take_slice, self._check)
         for owned in state.communities.values():
             owned.dirty = True
 
@@ -85,11 +81,12 @@ class PartitionPublisher:
         """Whoever publishes next compares every user with Redis, so deferred ones can be left."""
         try:
             if not isinstance(error, asyncio.CancelledError):
-                await self._pause()
+                await self.writes.finish()
         finally:
-            for task in (self._background, *(one.writing for one in self._publishers.values())):
-                if task:
-                    task.cancel()
+            self.writes.cancel()
+            for publisher in self._publishers.values():
+                if publisher.writing:
+                    publisher.writing.cancel()
 
     async def close_window(
         self, read_to_end: Callable[[], Awaitable[None]], *, whole: bool = False
@@ -99,14 +96,14 @@ class PartitionPublisher:
         `read_to_end` folds the whole journal, and raises at a later claim.
         """
         start = time.monotonic()
-        self.hold_slices(False)
+        self.writes.allow_slices()
         await settle(
             publisher.prepare_window()
             for name, publisher in self._publishers.items()
             if (owned := self._state.communities[name]).dirty
             and (publisher.writing or owned.deferred)
         )
-        await self._pause()
+        await self.writes.finish()
         closed = True
         try:
             if await self._bid():
@@ -115,71 +112,33 @@ class PartitionPublisher:
         except StoreError as error:
             closed = False
             self._fail(error)
-        header = self._state.header
-        done = Progress(header.journal, header.position, header.erasures)
-        unfinished = any(owned.dirty for owned in self._state.communities.values())
         self._pacer.closed(start, time.monotonic())
-        self._pausing = False
-        self._written.clear()
-        self._background = asyncio.create_task(
-            self._keep_writing(start, closed, None if unfinished else done)
+        users = sum(one.window_size for one in self._publishers.values() if one.writing)
+        self.writes.start(
+            partial(self._finish_window, start, closed, self._progress()),
+            min(round(users / 2 / _SLICE), _MOST_OWED),
         )
 
-    async def written(self) -> None:
-        """Wait until the last window is in Redis, or has failed."""
-        await self._written.wait()
+    def _progress(self) -> Progress | None:
+        """How far Redis is once the closed windows are written, if they cover every community."""
+        header, communities = self._state.header, self._state.communities.values()
+        if any(owned.dirty for owned in communities):
+            return None
+        return Progress(header.journal, header.position, header.erasures)
 
-    def hold_slices(self, holding: bool) -> None:
-        """Deferred users must not be taken during a fold. A slice that is under way goes on."""
-        if self._holding and not holding:
-            self._nudge.set()
-        self._holding = holding
-
-    def raise_fault(self) -> None:
-        """Raise whatever unforeseen error has ended the writing."""
-        if self._background and self._background.done():
-            self._background.result()
-
-    async def _pause(self) -> None:
-        self._pausing = True
-        self._nudge.set()
-        if self._background:
-            await self._background
-
-    async def _keep_writing(self, start: float, closed: bool, done: Progress | None) -> None:
-        written = sum(one.window_size for one in self._publishers.values() if one.writing)
-        owed = min(written // 2, _MOST_OWED) - WINDOW_LIMIT
+    async def _finish_window(self, start: float, closed: bool, done: Progress | None) -> None:
+        """`closed` is false if Redis failed as the window closed."""
+        writing = {name: one.finish_window for name, one in self._publishers.items() if one.writing}
         try:
-            await self._finish_window(closed, done)
-            metrics.PUBLISH_TIME.observe(time.monotonic() - start)
+            await settle(self._guard(name, step) for name, step in writing.items())
+            if closed:
+                await self._note_published(done)
         except StoreError as error:
             self._fail(error)
-        finally:
-            self._pacer.closed(start, time.monotonic())
-            self._written.set()
-        while not self._pausing or owed > 0:
-            self._nudge.clear()
-            waiting = {name: one for name, one in self._publishers.items() if one.has_deferred}
-            if waiting and not self._holding:
-                share, owed = max(_SLICE // len(waiting), WINDOW_LIMIT), owed - _SLICE
-                await self._for_each(
-                    {
-                        n: partial(p.write_deferred, p.take_deferred(share))
-                        for n, p in waiting.items()
-                    }
-                )
-            elif self._pausing:
-                break
-            else:
-                await wait_for_event(self._nudge, _IDLE)
-            await self._check()
+        self._pacer.closed(start, end := time.monotonic())
+        metrics.PUBLISH_TIME.observe(end - start)
 
-    async def _finish_window(self, closed: bool, done: Progress | None) -> None:
-        """`closed` is false if Redis failed as the window closed. `done` is to be saved."""
-        writing = [(name, one) for name, one in self._publishers.items() if one.writing]
-        await settle(self._guard(name, one.finish_window) for name, one in writing)
-        if not closed:
-            return
+    async def _note_published(self, done: Progress | None) -> None:
         self._lost -= self._publishers.keys()
         partition = self._state.header.partition
         if done and not self._lost:
@@ -188,6 +147,13 @@ class PartitionPublisher:
             log.info("Partition %d publishes again", partition)
         self._failing = False
         self.problem = _RESTORING if self._lost else None
+
+    def _take_slice(self) -> Awaitable[None] | None:
+        waiting = {name: one for name, one in self._publishers.items() if one.has_deferred}
+        if not waiting:
+            return None
+        share = max(_SLICE // len(waiting), WINDOW_LIMIT)
+        return self._for_each({name: one.take_deferred(share) for name, one in waiting.items()})
 
     async def _check(self) -> None:
         """Now and then, look whether Redis has lost something, since no event may come to tell."""

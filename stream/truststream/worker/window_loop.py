@@ -68,11 +68,11 @@ class WindowLoop:
 
     async def step(self) -> None:
         """Do what is due, then wait a little for more."""
-        reader, state, publisher = self._reader, self._state, self.publisher
+        reader, state, writes = self._reader, self._state, self.publisher.writes
         reader.wakeup.clear()
         end = reader.end
         self._behind = self._context.intake_lag() > self._context.settings.window
-        publisher.raise_fault()
+        writes.raise_fault()
         due = time.monotonic() >= self._closes_at()
         if state.position >= end:
             self.unread_since = time.time()
@@ -80,14 +80,14 @@ class WindowLoop:
             await self._fold()
             self._behind |= state.position < end
         if due and time.monotonic() >= self._closes_at() and self._has_news():
-            await publisher.close_window(self.read_to_end)
+            await self.publisher.close_window(self.read_to_end)
             await self._review.after_window(self.width)
         if self._checkpointer.is_due(state):
-            await publisher.written()  # A window that fails must be taken back before the copy.
+            await writes.window_written()  # One that fails must be taken back before the copy.
             await self._checkpointer.start(state, self._claim)
         # While a backlog is being folded, deferred users are written only beside the solver.
         if not reader.is_pressing(state.position):
-            publisher.hold_slices(False)
+            writes.allow_slices()
             left = self._time_left()
             if left > 0 and self._review.due:
                 await self._review.run_slice()
@@ -132,7 +132,7 @@ class WindowLoop:
     async def _fold(self) -> None:
         state, start, end = self._state, time.time(), self._reader.end
         records = await self._reader.take(state.position)
-        self.publisher.hold_slices(True)
+        self.publisher.writes.hold_slices()
         await self._thread.exhaust(state.fold(records, self._claim))
         self._checkpointer.pacer.changed(time.monotonic())
         while state.refused:
