@@ -38,12 +38,9 @@ def register(app: typer.Typer) -> None:
     )
     for command in (
         *(windows, loads, drift, scaling, peers, throughput, latency, memory, restart),
-        *(moderation, case_latency, decoding, beside, desk),
+        *(moderation, case_latency, decoding, beside, desk, formats, startup, writes),
     ):
         benchmarks.command()(command)
-    benchmarks.command()(formats)
-    benchmarks.command()(startup)
-    benchmarks.command()(writes)
     app.add_typer(benchmarks, name="bench")
 
 
