@@ -26,7 +26,8 @@ from truststream.settings import Settings
 from truststream.store.keys import unwritten_key
 from truststream.store.topology import Topology, slot_is_moving
 
-_PIPELINE_BYTES = 256 * 1024
+_PIPELINE_BYTES = 768 * 1024
+"""About five chunks of users. Redis is idle between one pipeline and the next."""
 _MOST_REDIRECTS = 5
 _ROUTINE = (NoScriptError, AskError, TryAgainError, OutOfMemoryError)
 """Errors that a working primary gives."""

@@ -25,7 +25,8 @@ from truststream.store.keys import SCHEMA, turned_off
 CHUNK = 1000
 """Users in one script call, which holds Redis for about 20 ms."""
 
-_AHEAD = 5
+_AHEAD = 10
+"""Calls that wait their turn: a pipeline of them is ready as the one before it ends."""
 _WRITE = fenced("cases", "write_users", "write")
 _CHECK = fenced("cases", "check")
 

@@ -9,6 +9,8 @@ import math
 _WORK_PER_PAUSE = 9
 """While behind, windows take at most a tenth of the time. The same goes for erasure checkpoints."""
 _ERASURE_DELAY = 1.0
+_FEW_USERS = 1000
+"""The time of a smaller write is mostly that of its round trip."""
 
 
 class WindowPacer:
@@ -19,6 +21,10 @@ class WindowPacer:
         self._widest = max(width, widest)
         self._closed = -math.inf
         self._cost = 0.0
+        self._writing = 0.0, 0
+        """Since when the last window is being written, and its users."""
+        self._seconds_per_user = 0.0
+        self._not_before = -math.inf
 
     def width(self, behind: bool, lag: float = 0.0) -> float:
         """Publishing less often while behind leaves the time to folding.
@@ -33,10 +39,21 @@ class WindowPacer:
         return min(widest, max(self._width, least, min(lag / 2, 10 * least)))
 
     def closes_at(self, behind: bool, lag: float = 0.0) -> float:
-        return self._closed + self.width(behind, lag)
+        return max(self._closed + self.width(behind, lag), self._not_before)
 
-    def closed(self, start: float, end: float) -> None:
-        self._closed, self._cost = start, end - start
+    def closed(self, start: float, end: float, users: int = 0, waited: float = 0.0) -> None:
+        """A window of so many `users` is solved. It `waited` so long for earlier writes.
+
+        The next is timed to be solved as this one's write ends. Any sooner, it would only wait,
+        and lack the events that arrive meanwhile.
+        """
+        self._closed, self._cost, self._writing = start, end - start - waited, (end, users)
+        self._not_before = end + users * self._seconds_per_user - self._cost
+
+    def written(self, now: float) -> None:
+        since, users = self._writing
+        self._cost, self._not_before = self._cost + now - since, -math.inf
+        self._seconds_per_user = (now - since) / max(users, _FEW_USERS)
 
 
 class CheckpointPacer:

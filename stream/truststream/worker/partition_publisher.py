@@ -34,9 +34,9 @@ WINDOW_LIMIT = CHUNK
 
 _SLICE = 4 * CHUNK
 """The deferred users that are written at a time. A window waits for them, for about 0.1 s."""
-_MOST_OWED = 5
-"""Even if the next window is ready, one deferred user is written for every two of the last, up to
-this many slices. So `events` advances however busy Redis is."""
+_DEFERRED_SHARE = 1 / 4
+"""So many deferred users follow each user of a window, even if the next window is ready. `events`
+then advances however busy Redis is."""
 _NO_LIMIT = sys.maxsize
 _CHECKS_PER_SECOND = 250
 _REDIS_RETRY = 0.5
@@ -103,8 +103,9 @@ class PartitionPublisher:
             if (owned := self._state.communities[name]).dirty
             and (publisher.writing or owned.deferred)
         )
+        prepared = time.monotonic()
         await self.writes.finish()
-        closed = True
+        closed, waited = True, time.monotonic() - prepared
         try:
             if await self._bid():
                 await read_to_end()
@@ -112,11 +113,11 @@ class PartitionPublisher:
         except StoreError as error:
             closed = False
             self._fail(error)
-        self._pacer.closed(start, time.monotonic())
         users = sum(one.window_size for one in self._publishers.values() if one.writing)
+        self._pacer.closed(start, time.monotonic(), users, waited)
         self.writes.start(
             partial(self._finish_window, start, closed, self._progress()),
-            min(round(users / 2 / _SLICE), _MOST_OWED),
+            round(users * _DEFERRED_SHARE / _SLICE),
         )
 
     def _progress(self) -> Progress | None:
@@ -135,7 +136,7 @@ class PartitionPublisher:
                 await self._note_published(done)
         except StoreError as error:
             self._fail(error)
-        self._pacer.closed(start, end := time.monotonic())
+        self._pacer.written(end := time.monotonic())
         metrics.PUBLISH_TIME.observe(end - start)
 
     async def _note_published(self, done: Progress | None) -> None:

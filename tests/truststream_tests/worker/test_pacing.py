@@ -59,3 +59,13 @@ def test_the_age_grows_until_a_checkpoint_succeeds():
     pacer.started()
     pacer.ended(100, 101, saved=True)
     assert pacer.age(500) == 0
+
+
+def test_a_window_is_timed_to_be_solved_as_the_last_is_written():
+    pacer = WindowPacer(1, 30)
+    pacer.closed(0, 2, users=50_000)
+    pacer.written(7)
+    pacer.closed(10, 15, users=100_000, waited=3)
+    assert pacer.closes_at(False) == pytest.approx(15 + 10 - 2)
+    pacer.written(16)
+    assert pacer.closes_at(False) == 11
