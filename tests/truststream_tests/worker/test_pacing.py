@@ -1,3 +1,5 @@
+import pytest
+
 from truststream.worker.pacing import CheckpointPacer, WindowPacer
 
 
