@@ -7,6 +7,7 @@ on the partition's thread, and writes to `CheckpointStorage` on another.
 import asyncio
 import logging
 import time
+from collections.abc import Sequence
 
 from trustcore.results import Snapshot
 from truststream import metrics
@@ -36,25 +37,30 @@ class Checkpointer:
         self._writing: asyncio.Task[None] | None = None
         self.pacer = CheckpointPacer(interval)
 
-    def is_due(self, state: PartitionState) -> bool:
+    async def save_if_due(
+        self, state: PartitionState, claim: int, writing: Sequence[asyncio.Task[None]]
+    ) -> None:
+        """The copy takes the windows in `writing` as published. It is dropped if one fails."""
         kept = self._recovery.fewest_erasures
         erasure = kept is not None and kept < state.header.erasures
         if erasure:
             self.pacer.changed(time.monotonic())
-        return self.pacer.is_due(time.monotonic(), erasure)
+        if self.pacer.is_due(time.monotonic(), erasure):
+            await self._start(state, claim, writing)
 
     async def save(self, state: PartitionState, claim: int) -> None:
         await self.wait()
         if self.pacer.unsaved:
-            await self.start(state, claim)
+            await self._start(state, claim, ())
             await self.wait()
 
     async def wait(self) -> None:
         if self._writing:
             await asyncio.shield(self._writing)
 
-    async def start(self, state: PartitionState, claim: int) -> None:
-        """Copy the state, and write it in the background."""
+    async def _start(
+        self, state: PartitionState, claim: int, writing: Sequence[asyncio.Task[None]]
+    ) -> None:
         # A checkpoint names no erased user, so only a replay could finish erasing one from Redis.
         if state.refused or any(owned.erasing for owned in state.communities.values()):
             return
@@ -63,12 +69,22 @@ class Checkpointer:
         await self._thread.exhaust(state.snapshots(snapshots))
         self.pacer.started()
         self._writing = asyncio.create_task(
-            self._write(state.copy_header(), snapshots, claim, start)
+            self._write(state.copy_header(), snapshots, claim, start, writing)
         )
 
     async def _write(
-        self, header: Header, snapshots: dict[str, Snapshot], claim: int, start: float
+        self,
+        header: Header,
+        snapshots: dict[str, Snapshot],
+        claim: int,
+        start: float,
+        writing: Sequence[asyncio.Task[None]],
     ) -> None:
+        if writing:
+            await asyncio.wait(writing)
+        if any(window.cancelled() or window.exception() for window in writing):
+            self.pacer.ended(start, time.monotonic(), saved=False)
+            return
         recovery, saved = self._recovery, False
         try:
             entry = await asyncio.to_thread(self._storage.save, header, snapshots, claim)

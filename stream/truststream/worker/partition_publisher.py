@@ -84,9 +84,13 @@ class PartitionPublisher:
                 await self.writes.finish()
         finally:
             self.writes.cancel()
-            for publisher in self._publishers.values():
-                if publisher.writing:
-                    publisher.writing.cancel()
+            for task in self.writing:
+                task.cancel()
+
+    @property
+    def writing(self) -> list[asyncio.Task[None]]:
+        """The writes of the last window that are not known to have ended."""
+        return [one.writing for one in self._publishers.values() if one.writing]
 
     async def close_window(
         self, read_to_end: Callable[[], Awaitable[None]], *, whole: bool = False

@@ -82,9 +82,7 @@ class WindowLoop:
         if due and time.monotonic() >= self._closes_at() and self._has_news():
             await self.publisher.close_window(self.read_to_end)
             await self._review.after_window(self.width)
-        if self._checkpointer.is_due(state):
-            await writes.window_written()  # One that fails must be taken back before the copy.
-            await self._checkpointer.start(state, self._claim)
+        await self._checkpointer.save_if_due(state, self._claim, self.publisher.writing)
         # While a backlog is being folded, deferred users are written only beside the solver.
         if not reader.is_pressing(state.position):
             writes.allow_slices()

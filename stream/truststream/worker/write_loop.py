@@ -24,19 +24,13 @@ class WriteLoop:
         self._take_slice = take_slice
         self._check = check
         self._task: asyncio.Task[None] | None = None
-        self._window_written, self._wakeup = asyncio.Event(), asyncio.Event()
-        self._window_written.set()
+        self._wakeup = asyncio.Event()
         self._finishing = self._holding = False
 
     def start(self, write_window: Callable[[], Awaitable[None]], slices: int) -> None:
         """Call after `finish`. So many slices follow the window, however soon the next is ready."""
         self._finishing = False
-        self._window_written.clear()
         self._task = asyncio.create_task(self._run(write_window, slices))
-
-    async def window_written(self) -> None:
-        """Wait until the last window is in Redis, or has failed."""
-        await self._window_written.wait()
 
     def hold_slices(self) -> None:
         """Deferred users must not be taken during a fold. A slice that is under way goes on."""
@@ -64,10 +58,7 @@ class WriteLoop:
             self._task.cancel()
 
     async def _run(self, write_window: Callable[[], Awaitable[None]], slices: int) -> None:
-        try:
-            await write_window()
-        finally:
-            self._window_written.set()
+        await write_window()
         while not self._finishing or slices > 0:
             self._wakeup.clear()
             if not self._holding and (write := self._take_slice()):

@@ -144,18 +144,25 @@ async def test_a_drop_stays_live_though_its_window_is_overtaken_by(rig, slow_red
     assert [(drop["user"], drop["historical"]) for drop in rig.announced()] == [("fan0", "0")]
 
 
-async def test_no_checkpoint_takes_a_window_as_published_before_it_is(rig, slow_redis):
+@pytest.mark.parametrize("written", [True, False])
+async def test_a_checkpoint_is_kept_only_once_its_window_is_written(rig, slow_redis, written):
     owner = await rig.start()
     await rig.publish(*TOWN)
     slow_redis.clear()
     await rig.send(vote("hub", "fan0", -1))
-    await until(lambda: owner.communities[0].community.events == 33)
-    await until(lambda: not owner.communities[0].dirty)
-    owner.checkpointer.pacer._interval = 0
-    await asyncio.sleep(1)
-    assert not rig.checkpoints()
-    slow_redis.set()
-    await until(rig.checkpoints)
+    (owned,), pacer = owner.communities, owner.checkpointer.pacer
+    await until(lambda: owned.community.events == 33 and not owned.dirty)
+    pacer._interval = 0
+    await until(lambda: not pacer.unsaved)
+    if written:
+        await asyncio.sleep(0.5)
+        assert not rig.checkpoints()
+        slow_redis.set()
+        await until(rig.checkpoints)
+    else:
+        await rig.crash(owner)
+        await owner.checkpointer.wait()
+        assert not rig.checkpoints()
 
 
 async def test_a_fault_in_the_writing_restarts_an_idle_owner(rig, gate, monkeypatch):

@@ -33,7 +33,6 @@ async def test_nobody_is_taken_while_slices_are_held():
     steps = Steps(3)
     steps.loop.hold_slices()
     steps.loop.start(steps.write, 1)
-    await steps.loop.window_written()
     await asyncio.sleep(0.05)
     assert (steps.waiting, steps.done) == (3, ["window"])
     steps.loop.allow_slices()
