@@ -150,6 +150,13 @@ class Rig:
 
     async def caught_up(self) -> None:
         await until(lambda: self.redis.hget(self.keys.status, "events") == str(self._offset))
+        await self.acknowledged()
+
+    async def acknowledged(self) -> None:
+        """Redis shows a window just before its owner hears so, and raises metrics for it."""
+        loops = [owner._window_loop for owner in self._tasks if owner._window_loop]
+        if writes := [task for loop in loops for task in loop.publisher.writing]:
+            await asyncio.wait(writes, timeout=2)
 
     def score(self, user: str, field: str = "trust") -> float:
         return float(self.redis.hget(self.keys.user(user), field))

@@ -48,6 +48,7 @@ async def with_deferred_fans(rig):
     await rig.publish(*TOWN)
     await rig.send(*NEWS)
     await until(lambda: counts(rig) == [32, 35])
+    await rig.acknowledged()
     return owner
 
 
