@@ -19,8 +19,6 @@ from tests.support.ports import HOST, free_port, is_listening
 from tests.support.process import TRUSTSTREAM, Process
 from tests.support.requests import fetch
 from tests.support.waiting import wait_until
-from truststream.kafka.admin import Cluster
-from truststream.settings import Settings
 
 __all__ = [
     "Alertmanager",
@@ -50,6 +48,9 @@ class EmbeddedKafka(Process):
 
     def start_with(self, topic: str) -> None:
         """Start again, and make `topic` as a worker would: a killed broker may have lost it."""
+        from truststream.kafka.admin import Cluster  # Not at the top: the import warns.
+        from truststream.settings import Settings
+
         self.start()
         with Cluster(Settings(kafka=self.address)) as cluster:
             cluster.create([topic])
