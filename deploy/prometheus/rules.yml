@@ -108,10 +108,11 @@ groups:
       - record: truststream:large_cascade_users
         expr: truststream_cascade_users >= 10
 
+      # It does not use the rule above: a scrape that lands between the two would be seen only here.
       - alert: TrustDrop
         expr: >
           truststream_user_drop unless on (community, user, score) (
-            truststream_user_drop_origin and on (community, origin) truststream:large_cascade_users
+            truststream_user_drop_origin and on (community, origin) truststream_cascade_users >= 10
           )
         labels: {severity: warning, team: moderators}
         annotations:
@@ -131,12 +132,14 @@ groups:
           link: *user-page
           runbook: docs/runbook.md#trustdropcascade
 
-      # Drops that came from upstream are left out: they are one incident, not a surge.
+      # Drops that came from upstream are left out: they are one incident, not a surge. The two counts
+      # are recorded in turn, and may be of different scrapes, so it waits for a second evaluation.
       - alert: TrustDropSurge
         expr: >
           sum by (community, instance, page) (truststream:drops:increase5m)
           - sum by (community, instance, page) (truststream:cascade_drops:increase5m)
           > 50
+        for: 1s
         labels: {severity: critical, team: moderators}
         annotations:
           summary: >-
