@@ -123,6 +123,9 @@ class PartitionPublisher:
             partial(self._finish_window, start, closed, self._progress()),
             round(users * _DEFERRED_SHARE / _SLICE),
         )
+        if self.problem and self.writing:
+            # It may hold everyone, and readiness waits for it. A fold beside it slows both.
+            await asyncio.wait(self.writing)
 
     def _progress(self) -> Progress | None:
         """How far Redis is once the closed windows are written, if they cover every community."""
