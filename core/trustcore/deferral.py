@@ -5,7 +5,7 @@ One window can move a large part of a community slightly, and no store takes tha
 who were deferred, and a window's count of events is complete once it has been all the way round.
 
 The cursor goes by falling trust. Users who are handed over together then lie side by side in a
-store's rank of trust, which costs Redis a third as much to update as scattered ones do.
+store's rank of trust, which costs Redis about half as much to update as scattered ones do.
 """
 
 from collections import deque

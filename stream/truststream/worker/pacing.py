@@ -1,7 +1,7 @@
 """When to close a window, and when to checkpoint.
 
-The `WindowLoop` and the `Checkpointer` each ask one pacer. They are handed the time, never sleep
-and do no I/O.
+The `WindowLoop` and the `Checkpointer` each ask one pacer, and the `PartitionPublisher` tells the
+first what each window took. They are handed the time, never sleep and do no I/O.
 """
 
 import math

@@ -18,18 +18,23 @@ NEWS = [vote("hub", f"new{n}", 1) for n in range(3)]
 """It moves every fan a little."""
 
 
-@pytest.fixture
-def gate(monkeypatch):
-    """Deferred users are written only while it is set."""
-    opened, write = asyncio.Event(), Writer.write_deferred
+def gated(monkeypatch, method: str) -> asyncio.Event:
+    """That method of the `Writer` waits until the event is set."""
+    opened, write = asyncio.Event(), getattr(Writer, method)
 
-    async def gated(*arguments):
+    async def when_open(*arguments):
         await opened.wait()
         await write(*arguments)
 
-    monkeypatch.setattr(partition_publisher, "WINDOW_LIMIT", 0)
-    monkeypatch.setattr(Writer, "write_deferred", gated)
+    monkeypatch.setattr(Writer, method, when_open)
     return opened
+
+
+@pytest.fixture
+def gate(monkeypatch):
+    """Deferred users are written only while it is set."""
+    monkeypatch.setattr(partition_publisher, "WINDOW_LIMIT", 0)
+    return gated(monkeypatch, "write_deferred")
 
 
 def counts(rig) -> list[int]:
@@ -98,14 +103,8 @@ async def test_a_slice_under_way_does_not_bring_an_erased_user_back(rig, gate):
 @pytest.fixture
 def slow_redis(monkeypatch):
     """Windows are written only while it is set."""
-    opened, write = asyncio.Event(), Writer.write
+    opened = gated(monkeypatch, "write")
     opened.set()
-
-    async def gated(*arguments):
-        await opened.wait()
-        await write(*arguments)
-
-    monkeypatch.setattr(Writer, "write", gated)
     return opened
 
 
